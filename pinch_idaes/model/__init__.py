@@ -1,0 +1,1 @@
+"""Plain data: streams, utilities, cost laws, problems and networks."""

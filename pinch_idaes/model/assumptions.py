@@ -1,0 +1,61 @@
+"""Stated defaults for what a network design needs and a flowsheet does not know."""
+
+from dataclasses import replace
+
+from .costs import CostLaw
+from .problem import Problem
+from .temperature import from_kelvin
+from .utility import Utility
+
+FILM_COEFFICIENT_KW_M2K = 0.5
+# The law and prices of the 15-stream problem of Björk and Pettersson (2003).
+EXCHANGER_COST = CostLaw(fixed=8000, coefficient=500, exponent=0.75)
+HEATING_PRICE, COOLING_PRICE = 80.0, 10.0
+_COOLING_WATER_K = 293.15
+
+
+def with_defaults(problem: Problem, *, heating: bool = True, cooling: bool = True) -> Problem:
+    """Fill in missing film coefficients, cost law and utilities, and list each in ``assumptions``.
+
+    Utilities are added only to a problem that has none: those of ``heating`` and ``cooling``.
+    """
+    notes = list(problem.assumptions)
+    utilities = problem.utilities
+    if not utilities:
+        utilities = _default_utilities(problem, heating, cooling)
+        notes += [
+            f"{u.name} is available at {from_kelvin(u.t_supply or 0, 'C'):.0f} °C "
+            f"for {u.price_per_kw_year:g} per kW and year."
+            for u in utilities
+        ]
+    bare = [s.name for s in problem.streams if s.h_kw_m2k is None]
+    bare += [u.name for u in utilities if u.h_kw_m2k is None and u.furnace_cost is None]
+    if bare:
+        notes.append(f"The film coefficient is {FILM_COEFFICIENT_KW_M2K} kW/m²K for {', '.join(bare)}.")
+    if problem.exchanger_cost is None:
+        law = EXCHANGER_COST
+        notes.append(f"An exchanger costs {law.fixed:g} + {law.coefficient:g} A^{law.exponent:g} per year.")
+    h, lacking = FILM_COEFFICIENT_KW_M2K, set(bare)
+    return replace(
+        problem,
+        streams=[s.replace(h_kw_m2k=h) if s.name in lacking else s for s in problem.streams],
+        utilities=[replace(u, h_kw_m2k=h) if u.name in lacking else u for u in utilities],
+        exchanger_cost=problem.exchanger_cost or EXCHANGER_COST,
+        assumptions=notes,
+    )
+
+
+def _default_utilities(problem: Problem, heating: bool, cooling: bool) -> list[Utility]:
+    """Utilities hot and cold enough to serve every stream on their own."""
+    margin = max(problem.dt_min or 0.0, problem.min_approach or 0.0, 10.0)
+    cold_targets = [s.t_target for s in problem.streams if s.kind == "cold"]
+    hot_targets = [s.t_target for s in problem.streams if s.kind == "hot" and not s.soft_target]
+    utilities = []
+    if heating and cold_targets:
+        hot = max(cold_targets) + 2 * margin
+        utilities.append(Utility("Hot utility", "hot", hot, price_per_kw_year=HEATING_PRICE))
+    if cooling and hot_targets:
+        lowest = min(hot_targets)
+        cold = min(_COOLING_WATER_K, max(lowest - margin, lowest / 2))
+        utilities.append(Utility("Cold utility", "cold", cold, price_per_kw_year=COOLING_PRICE))
+    return utilities

@@ -1,0 +1,200 @@
+"""The one stream type: a piecewise-linear T-H curve with a film coefficient per segment."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import inf, isclose
+from typing import Any, Literal
+
+from .errors import InputError, require_number
+
+Kind = Literal["hot", "cold"]
+Curve = tuple[tuple[float, float], ...]
+"""Points of (temperature in K, heat in kW moved since the supply end)."""
+
+
+@dataclass(init=False, repr=False, unsafe_hash=True, slots=True)
+class Stream:
+    """A process stream to be cooled (``"hot"``) or heated (``"cold"``). Treat it as a value.
+
+    Give ``cp_kw_k`` or ``duty_kw`` for a straight line, or use :meth:`from_curve`. An isothermal
+    stream needs ``duty_kw`` and ``kind``.
+
+    Args:
+        h_kw_m2k: film coefficient, a number or one per segment. Kept as one per segment.
+        soft_target: the stream may be left short of its target at no cost, like an exhaust.
+        dt_contribution: this stream's share of the approach in K, in place of ΔTmin / 2.
+        material: a label that selects exchanger cost laws.
+
+    >>> Stream("H1", 443.0, 333.0, cp_kw_k=3.0)
+    Stream('H1', hot, 443 → 333 K, 330 kW)
+    """
+
+    name: str
+    kind: Kind
+    curve: Curve
+    h_kw_m2k: tuple[float, ...] | None
+    soft_target: bool
+    dt_contribution: float | None
+    material: str | None
+
+    def __init__(
+        self,
+        name: str,
+        t_supply: float,
+        t_target: float,
+        cp_kw_k: float | None = None,
+        *,
+        duty_kw: float | None = None,
+        kind: Kind | None = None,
+        h_kw_m2k: float | Sequence[float] | None = None,
+        soft_target: bool = False,
+        dt_contribution: float | None = None,
+        material: str | None = None,
+    ) -> None:
+        _require_positive(name, "t_supply in K", t_supply)
+        _require_positive(name, "t_target in K", t_target)
+        duty = _duty(name, abs(t_target - t_supply), cp_kw_k, duty_kw)
+        curve = ((float(t_supply), 0.0), (float(t_target), duty))
+        self._fill(name, curve, kind, h_kw_m2k, soft_target, dt_contribution, material)
+
+    @classmethod
+    def from_curve(
+        cls,
+        name: str,
+        points: Iterable[Sequence[float]],
+        *,
+        kind: Kind | None = None,
+        h_kw_m2k: float | Sequence[float] | None = None,
+        soft_target: bool = False,
+        dt_contribution: float | None = None,
+        material: str | None = None,
+    ) -> Stream:
+        """A stream through ``points`` of (K, kW moved since supply). A phase change is a flat segment.
+
+        >>> Stream.from_curve("Boiler", [(300, 0), (373, 305), (373, 2562)])
+        Stream('Boiler', cold, 300 → 373 K, 2562 kW, 2 segments)
+        """
+        stream = cls.__new__(cls)
+        curve = _checked_curve(name, points)
+        stream._fill(name, curve, kind, h_kw_m2k, soft_target, dt_contribution, material)
+        return stream
+
+    def _fill(
+        self,
+        name: str,
+        curve: Curve,
+        kind: Kind | None,
+        h_kw_m2k: float | Sequence[float] | None,
+        soft_target: bool,
+        dt_contribution: float | None,
+        material: str | None,
+    ) -> None:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"a stream's name must be text and not empty, not {name!r}")
+        if dt_contribution is not None:
+            require_number(f"stream '{name}': dt_contribution", dt_contribution)
+        self.name = name
+        self.curve = curve
+        self.kind = _kind(name, curve[0][0], curve[-1][0], kind)
+        self.h_kw_m2k = None if h_kw_m2k is None else _film_coefficients(name, h_kw_m2k, len(curve) - 1)
+        self.soft_target = soft_target
+        self.dt_contribution = dt_contribution
+        self.material = material
+
+    @property
+    def t_supply(self) -> float:
+        return self.curve[0][0]
+
+    @property
+    def t_target(self) -> float:
+        return self.curve[-1][0]
+
+    @property
+    def duty_kw(self) -> float:
+        return self.curve[-1][1]
+
+    def segment_at(self, heat_kw: float) -> int:
+        """The index of the segment that the stream is on after ``heat_kw`` has moved."""
+        after = bisect_right(self.curve, heat_kw, key=lambda point: point[1])
+        return min(max(after - 1, 0), len(self.curve) - 2)
+
+    def temperature_at(self, heat_kw: float) -> float:
+        """The temperature after ``heat_kw`` has moved. Beyond an end, the end segment goes on."""
+        index = self.segment_at(heat_kw)
+        (t0, q0), (t1, q1) = self.curve[index : index + 2]
+        return t0 + (t1 - t0) * (heat_kw - q0) / (q1 - q0)
+
+    def replace(self, **changes: Any) -> Stream:
+        """A copy with some of the attributes ``name``, ``curve``, ``h_kw_m2k``, ... changed."""
+        fields = {field: getattr(self, field) for field in self.__dataclass_fields__} | changes
+        return Stream.from_curve(fields.pop("name"), fields.pop("curve"), **fields)
+
+    def __repr__(self) -> str:
+        segments = f", {len(self.curve) - 1} segments" if len(self.curve) > 2 else ""
+        span = f"{self.t_supply:g} → {self.t_target:g} K"
+        return f"Stream({self.name!r}, {self.kind}, {span}, {self.duty_kw:g} kW{segments})"
+
+
+def _require_positive(name: str, what: str, value: float) -> None:
+    # Streams are built inside users' loops, so the message is put together only on failure.
+    if not (isinstance(value, (float, int)) and 0 < value < inf):
+        require_number(f"stream '{name}': {what}", value, above=0)
+
+
+def _duty(name: str, span: float, cp_kw_k: float | None, duty_kw: float | None) -> float:
+    if duty_kw is not None:
+        _require_positive(name, "duty_kw", duty_kw)
+    if cp_kw_k is None:
+        if duty_kw is None:
+            raise InputError(f"stream '{name}' needs cp_kw_k or duty_kw")
+        return float(duty_kw)
+    _require_positive(name, "cp_kw_k", cp_kw_k)
+    if span == 0:
+        raise InputError(f"stream '{name}' is isothermal, so it needs duty_kw and kind in place of cp_kw_k")
+    if duty_kw is not None and not isclose(duty_kw, cp_kw_k * span, rel_tol=1e-6):
+        raise InputError(f"stream '{name}': duty_kw is {duty_kw:g}, but cp_kw_k gives {cp_kw_k * span:g}")
+    return float(cp_kw_k * span)
+
+
+def _kind(name: str, t_supply: float, t_target: float, stated: Kind | None) -> Kind:
+    if stated not in (None, "hot", "cold"):
+        raise InputError(f"stream '{name}': kind must be 'hot' or 'cold', not {stated!r}")
+    if t_supply == t_target:
+        if stated is None:
+            raise InputError(f"stream '{name}' is isothermal, so it needs a kind: 'hot' or 'cold'")
+        return stated
+    found: Kind = "hot" if t_supply > t_target else "cold"
+    if stated not in (None, found):
+        raise InputError(f"stream '{name}' is marked {stated}, but its temperatures make it {found}")
+    return found
+
+
+def _checked_curve(name: str, points: Iterable[Sequence[float]]) -> Curve:
+    try:
+        curve = tuple((float(t), float(q)) for t, q in points)
+    except (TypeError, ValueError):
+        raise InputError(f"stream '{name}': a curve is a list of (temperature, kW) pairs") from None
+    if len(curve) < 2 or curve[0][1] != 0:
+        raise InputError(f"stream '{name}': a curve has two points or more, the first at 0 kW")
+    for number, (t, _) in enumerate(curve, 1):
+        _require_positive(name, f"the temperature in K at point {number}", t)
+    rise = curve[-1][0] - curve[0][0]
+    for number, ((t0, q0), (t1, q1)) in enumerate(pairwise(curve), 2):
+        if not q0 < q1 < inf:
+            raise InputError(f"stream '{name}': the heat moved must grow at point {number} of the curve")
+        if t1 != t0 and (t1 - t0) * rise <= 0:
+            raise InputError(f"stream '{name}': the temperature turns back at point {number} of the curve")
+    return curve
+
+
+def _film_coefficients(name: str, given: float | Sequence[float], segments: int) -> tuple[float, ...]:
+    values = tuple(given) if isinstance(given, Iterable) else (given,) * segments
+    if len(values) != segments:
+        raise InputError(f"stream '{name}' has {segments} segments but {len(values)} film coefficients")
+    for value in values:
+        _require_positive(name, "h_kw_m2k", value)
+    return tuple(map(float, values))

@@ -1,0 +1,1 @@
+"""Pinch targets: one small, pure function on streams for each."""
