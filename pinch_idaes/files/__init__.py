@@ -1,0 +1,1 @@
+"""Problem, network and result files."""

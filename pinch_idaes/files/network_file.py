@@ -1,0 +1,85 @@
+"""Network files. Each holds its whole problem, so that it stands alone."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..model.atomic import FilePath, write_atomically
+from ..model.network import Branch, Exchanger, Network, Path, Split
+from .documents import read_document, to_json
+from .problem_file import ProblemDocument, problem_document, without_empty
+from .schema import FORMAT_VERSION, Schema, naming
+
+
+class ExchangerEntry(Schema):
+    name: str
+    hot: str
+    cold: str
+    duty_kw: float
+    area_m2: float | None = None
+
+
+class BranchEntry(Schema):
+    fraction: float
+    path: list[str | SplitEntry]
+
+
+class SplitEntry(Schema):
+    split: list[BranchEntry]
+
+
+class NetworkDocument(Schema):
+    format_version: int = FORMAT_VERSION
+    problem: ProblemDocument
+    exchangers: list[ExchangerEntry]
+    paths: dict[str, list[str | SplitEntry]]
+    total_annual_cost: float | None = None
+
+
+def load_network(path: FilePath) -> Network:
+    """Read a network file as it stands. ``rate`` checks it and works out its temperatures."""
+    document = read_document(path)
+    with naming(path):
+        parsed = NetworkDocument.parse(document)
+        return Network(
+            parsed.problem.build(),
+            tuple(Exchanger(**entry.model_dump()) for entry in parsed.exchangers),
+            {stream: _path(entries) for stream, entries in parsed.paths.items()},
+            parsed.total_annual_cost,
+        )
+
+
+def save_network(network: Network, path: FilePath) -> None:
+    """Write a network file as JSON."""
+    write_atomically(path, to_json(network_document(network)))
+
+
+def network_document(network: Network) -> dict[str, Any]:
+    document = {
+        "format_version": FORMAT_VERSION,
+        "problem": problem_document(network.problem),
+        "exchangers": [
+            without_empty(**{key: getattr(unit, key) for key in ExchangerEntry.model_fields})
+            for unit in network.exchangers
+        ],
+        "paths": {stream: _path_entries(path) for stream, path in network.paths.items()},
+    }
+    return document | without_empty(total_annual_cost=network.total_annual_cost)
+
+
+def _path(entries: list[str | SplitEntry]) -> Path:
+    return tuple(
+        entry
+        if isinstance(entry, str)
+        else Split(tuple(Branch(b.fraction, _path(b.path)) for b in entry.split))
+        for entry in entries
+    )
+
+
+def _path_entries(path: Path) -> list[Any]:
+    return [
+        item
+        if isinstance(item, str)
+        else {"split": [{"fraction": b.fraction, "path": _path_entries(b.path)} for b in item.branches]}
+        for item in path
+    ]

@@ -1,0 +1,167 @@
+"""Problem files: JSON or TOML in, JSON out."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..model.atomic import FilePath, write_atomically
+from ..model.costs import CostLaw
+from ..model.errors import InputError
+from ..model.problem import Problem, ShellAndTube
+from ..model.stream import Kind, Stream
+from ..model.temperature import TemperatureUnit, from_kelvin, to_kelvin
+from ..model.utility import Utility
+from .documents import read_document, to_json
+from .schema import FORMAT_VERSION, Schema, naming
+
+
+class CostLawEntry(Schema):
+    fixed: float = 0.0
+    coefficient: float
+    exponent: float = 1.0
+
+
+def _law(entry: CostLawEntry | None) -> CostLaw | None:
+    return CostLaw(**entry.model_dump()) if entry else None
+
+
+class StreamEntry(Schema):
+    name: str
+    kind: Kind | None = None
+    t_supply: float | None = None
+    t_target: float | None = None
+    cp_kw_k: float | None = None
+    duty_kw: float | None = None
+    curve: list[tuple[float, float]] | None = None
+    h_kw_m2k: float | list[float] | None = None
+    soft_target: bool = False
+    dt_contribution: float | None = None
+    material: str | None = None
+
+    def build(self, unit: TemperatureUnit) -> Stream:
+        extras = self.model_dump(include={"kind", "h_kw_m2k", "soft_target", "dt_contribution", "material"})
+        if self.curve is not None:
+            if (self.t_supply, self.t_target, self.cp_kw_k, self.duty_kw) != (None,) * 4:
+                raise InputError(f"stream '{self.name}' has a curve, so it takes no temperatures, CP or duty")
+            return Stream.from_curve(self.name, [(to_kelvin(t, unit), q) for t, q in self.curve], **extras)
+        if self.t_supply is None or self.t_target is None:
+            raise InputError(f"stream '{self.name}' needs t_supply and t_target, or a curve")
+        ends = to_kelvin(self.t_supply, unit), to_kelvin(self.t_target, unit)
+        return Stream(self.name, *ends, self.cp_kw_k, duty_kw=self.duty_kw, **extras)
+
+
+class UtilityEntry(Schema):
+    name: str
+    kind: Kind
+    t_supply: float | None = None
+    t_target: float | None = None
+    h_kw_m2k: float | None = None
+    price_per_kw_year: float = 0.0
+    exchanger_cost: CostLawEntry | None = None
+    furnace_cost: CostLawEntry | None = None
+
+    def build(self, unit: TemperatureUnit) -> Utility:
+        t_supply, t_target = (
+            None if t is None else to_kelvin(t, unit) for t in (self.t_supply, self.t_target)
+        )
+        return Utility(
+            self.name,
+            self.kind,
+            t_supply,
+            t_target,
+            h_kw_m2k=self.h_kw_m2k,
+            price_per_kw_year=self.price_per_kw_year,
+            exchanger_cost=_law(self.exchanger_cost),
+            furnace_cost=_law(self.furnace_cost),
+        )
+
+
+class ShellAndTubeEntry(Schema):
+    xp: float = 0.9
+
+
+class ProblemDocument(Schema):
+    format_version: int = FORMAT_VERSION
+    name: str = ""
+    source: str = ""
+    best_published: dict[str, Any] | None = None
+    assumptions: list[str] | None = None
+    temperature_unit: TemperatureUnit
+    dt_min: float | None = None
+    min_approach: float | None = None
+    streams: list[StreamEntry]
+    utilities: list[UtilityEntry] | None = None
+    exchanger_cost: CostLawEntry | None = None
+    shell_and_tube: ShellAndTubeEntry | None = None
+
+    def build(self) -> Problem:
+        unit, shells = self.temperature_unit, self.shell_and_tube
+        return Problem(
+            [entry.build(unit) for entry in self.streams],
+            [entry.build(unit) for entry in self.utilities or ()],
+            dt_min=self.dt_min,
+            min_approach=self.min_approach,
+            exchanger_cost=_law(self.exchanger_cost),
+            shell_and_tube=ShellAndTube(**shells.model_dump()) if shells else None,
+            name=self.name,
+            source=self.source,
+            temperature_unit=unit,
+            best_published=self.best_published,
+            assumptions=self.assumptions or (),
+        )
+
+
+def load_problem(path: FilePath) -> Problem:
+    """Read a problem file, JSON or TOML."""
+    document = read_document(path)
+    with naming(path):
+        return ProblemDocument.parse(document).build()
+
+
+def save_problem(problem: Problem, path: FilePath) -> None:
+    """Write a problem file as JSON."""
+    if Path(path).suffix.lower() == ".toml":
+        raise InputError(f"{path}: problems are saved as JSON; give the file the suffix .json")
+    write_atomically(path, to_json({"format_version": FORMAT_VERSION, **problem_document(problem)}))
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    # Differences, CP and h are per kelvin, so saved temperatures use a degree of the same size.
+    unit: TemperatureUnit = "K" if problem.temperature_unit == "K" else "C"
+    return without_empty(
+        name=problem.name,
+        source=problem.source,
+        temperature_unit=unit,
+        dt_min=problem.dt_min,
+        min_approach=problem.min_approach,
+        streams=[_stream_entry(stream, unit) for stream in problem.streams],
+        utilities=[_utility_entry(utility, unit) for utility in problem.utilities],
+        exchanger_cost=problem.exchanger_cost and asdict(problem.exchanger_cost),
+        shell_and_tube=problem.shell_and_tube and asdict(problem.shell_and_tube),
+        assumptions=list(problem.assumptions),
+        best_published=problem.best_published and dict(problem.best_published),
+    )
+
+
+def without_empty(**entries: Any) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value not in (None, "", [])}
+
+
+def _stream_entry(stream: Stream, unit: TemperatureUnit) -> dict[str, Any]:
+    curve = [[from_kelvin(t, unit), heat] for t, heat in stream.curve]
+    line = {"t_supply": curve[0][0], "t_target": curve[-1][0], "duty_kw": stream.duty_kw}
+    h = stream.h_kw_m2k
+    return without_empty(
+        name=stream.name,
+        kind=stream.kind,
+        **(line if len(curve) == 2 else {"curve": curve}),
+        h_kw_m2k=h and (h[0] if len(set(h)) == 1 else list(h)),
+        soft_target=stream.soft_target or None,
+        dt_contribution=stream.dt_contribution,
+        material=stream.material,
+    )
+
+
+def _utility_entry(utility: Utility, unit: TemperatureUnit) -> dict[str, Any]:
+    entry = without_empty(**asdict(utility))
+    return entry | {key: from_kelvin(entry[key], unit) for key in ("t_supply", "t_target") if key in entry}

@@ -1,0 +1,38 @@
+"""Evaluations and optima as JSON documents."""
+
+import math
+from typing import Any
+
+from ..study.results import Evaluation, Optimum
+from .schema import FORMAT_VERSION
+
+
+def threshold_entries(threshold: float) -> dict[str, Any]:
+    """The threshold ΔTmin for JSON, which has no infinity: null, with the reason."""
+    if math.isfinite(threshold):
+        return {"threshold_dt_min": threshold}
+    reason = (
+        "the utility allowance is met at any approach"
+        if threshold > 0
+        else "the heat balance alone exceeds the utility allowance, whatever the approach"
+    )
+    return {"threshold_dt_min": None, "threshold_dt_min_reason": reason}
+
+
+def result_document(result: Evaluation) -> dict[str, Any]:
+    document = {
+        "format_version": FORMAT_VERSION,
+        "study": result.problem.name,
+        "parameters": dict(result.parameters),
+        "objective": {"name": result.objective_name, "value": result.objective},
+        "dt_min": result.targets.dt_min,
+        "feasible": result.feasible,
+        **threshold_entries(result.threshold_dt_min),
+        "heat_surplus_kw": result.heat_surplus_kw,
+        "hot_utility_kw": result.hot_utility_kw,
+        "cold_utility_kw": result.cold_utility_kw,
+        "constraints": dict(result.constraints),
+    }
+    if isinstance(result, Optimum):
+        document |= {"evaluations": result.evaluations, "history": result.history.to_dict("records")}
+    return document

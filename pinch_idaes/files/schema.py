@@ -1,0 +1,61 @@
+"""What all file schemas share: no unknown keys, and errors that say where and why."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from ..model.errors import InputError, did_you_mean
+
+FORMAT_VERSION = 1
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            version = data.get("format_version")
+            if isinstance(version, int) and version > FORMAT_VERSION:
+                raise ValueError(f"format_version {version} needs a newer pinch-idaes")
+            for key in data:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown key '{key}'. {did_you_mean(str(key), cls.model_fields)}")
+        return data
+
+    @classmethod
+    def parse(cls, document: dict[str, Any]) -> Self:
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            # Of a union's alternatives, the one that got furthest says most.
+            fault = max(error.errors(), key=lambda found: len(found["loc"]))
+            cause = fault["msg"].removeprefix("Value error, ")
+            place = _place(document, fault["loc"], fault["type"] == "missing")
+            raise InputError(f"{place}: {cause}" if place else cause) from None
+
+
+def _place(document: Any, location: tuple[int | str, ...], missing: bool) -> str:
+    """A location as a person would name it: ``streams, entry 2 ('H1'), t_supply``."""
+    parts = []
+    for step in location:
+        if isinstance(step, int) and isinstance(document, list) and step < len(document):
+            document = document[step]
+            name = document.get("name") if isinstance(document, dict) else None
+            parts.append(f"entry {step + 1}" + (f" ('{name}')" if name else ""))
+        elif isinstance(document, dict) and step in document:
+            document = document[step]
+            parts.append(str(step))
+    return ", ".join([*parts, str(location[-1])] if missing else parts)
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the file's name before any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

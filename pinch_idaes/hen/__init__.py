@@ -1,0 +1,1 @@
+"""Heat exchanger networks: rating and design."""

@@ -1,0 +1,60 @@
+"""Temperatures, area and shells of one exchanger between two stretches of curve."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..model.errors import InputError
+from ..model.stream import Stream
+
+Profile = tuple[tuple[float, float, float], ...]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of an exchanger: where it enters and leaves on its stream's curve, in kW.
+
+    On a branch the stretch is longer than the duty, by one over the branch's share of the flow.
+    """
+
+    stream: Stream
+    inlet: float
+    outlet: float
+
+    def position(self, share: float) -> float:
+        return self.inlet + share * (self.outlet - self.inlet)
+
+    def temperature(self, share: float) -> float:
+        return self.stream.temperature_at(self.position(share))
+
+    def resistance(self, share: float) -> float:
+        if self.stream.h_kw_m2k is None:
+            raise InputError(f"'{self.stream.name}' has no film coefficient (h_kw_m2k), so it has no area")
+        return 1 / self.stream.h_kw_m2k[self.stream.segment_at(self.position(share))]
+
+    def kinks(self) -> list[float]:
+        length = self.outlet - self.inlet
+        return [(q - self.inlet) / length for _, q in self.stream.curve if self.inlet < q < self.outlet]
+
+
+def temperature_profile(duty_kw: float, hot: Side, cold: Side) -> Profile:
+    """(kW from the hot end, hot K, cold K) in counter-current flow, at the ends and every kink."""
+    shares = sorted({0.0, 1.0, *hot.kinks(), *(1 - share for share in cold.kinks())})
+    return tuple((duty_kw * x, hot.temperature(x), cold.temperature(1 - x)) for x in shares)
+
+
+def counter_current_area(profile: Profile, hot: Side, cold: Side) -> float:
+    """Σ Q (1/h_hot + 1/h_cold) / ΔT_lm over the zones between kinks."""
+    duty = profile[-1][0]
+    area = 0.0
+    for (q0, hot0, cold0), (q1, hot1, cold1) in pairwise(profile):
+        middle = (q0 + q1) / 2 / duty
+        resistance = hot.resistance(middle) + cold.resistance(1 - middle)
+        area += (q1 - q0) * resistance / log_mean(hot0 - cold0, hot1 - cold1)
+    return area
+
+
+def log_mean(first: float, second: float) -> float:
+    if math.isclose(first, second, rel_tol=1e-7):
+        return (first + second) / 2
+    return (first - second) / math.log(first / second)

@@ -1,0 +1,1 @@
+"""All that touches IDAES: the solver, extraction and curve tracing."""

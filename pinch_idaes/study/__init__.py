@@ -1,0 +1,1 @@
+"""The outer loop, which varies a flowsheet with targeting as a black box."""

@@ -1,0 +1,111 @@
+"""Step 7: runs a search over a study's bounds, keeps its history, and settles on the best point."""
+
+from __future__ import annotations
+
+import math
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..model.errors import ConvergenceError, InfeasibleError
+from ..model.progress import Progress
+from ..simulator.model_state import Snapshot
+from .results import Evaluation, Optimum
+from .search import Outcome, Point, Search
+
+if TYPE_CHECKING:
+    from .study import Study
+
+_MEASURES = ("objective", "threshold_dt_min", "heat_surplus_kw", "hot_utility_kw", "cold_utility_kw")
+
+
+def optimize(study: Study, global_seed: int | None, progress: Progress | None) -> Optimum:
+    loop = _Loop(study, progress)
+    before = Snapshot(study.model)
+    try:
+        start = [(study.parameters[name] - low) / (high - low) for name, (low, high) in study.bounds.items()]
+        search = Search(loop.evaluate, tuple(start))
+        if start and global_seed is not None:
+            search.globally(global_seed)
+        elif len(start) == 1:
+            search.along_line()
+        elif start:
+            search.locally()
+        return loop.finish()
+    except BaseException:
+        before.restore()
+        raise
+
+
+class _Loop:
+    def __init__(self, study: Study, progress: Progress | None) -> None:
+        self._study, self._progress = study, progress
+        self._sign = -1 if study.maximizes else 1
+        self._rows: list[dict[str, Any]] = []
+        self._best: tuple[Evaluation, Snapshot] | None = None
+        self._nearest: tuple[float, Evaluation] | None = None
+        self._scales: list[float] = []
+
+    def evaluate(self, point: Point) -> Outcome | None:
+        bounds = self._study.bounds.items()
+        values = {
+            name: min(low + x * (high - low), high)
+            for x, (name, (low, high)) in zip(point, bounds, strict=True)
+        }
+        started = perf_counter()
+        try:
+            found = self._study.evaluate(values)
+        except ConvergenceError as error:
+            self._record(self._study.parameters | values, None, str(error), started)
+            return None
+        margins = self._margins(found)
+        if found.feasible and (
+            not self._best or self._sign * (found.objective - self._best[0].objective) < 0
+        ):
+            self._best = found, Snapshot(self._study.model)
+        if margins and (not self._nearest or min(margins) > self._nearest[0]):
+            self._nearest = min(margins), found
+        self._record(dict(found.parameters), found, "", started)
+        return Outcome(self._sign * found.objective, margins)
+
+    def finish(self) -> Optimum:
+        if self._best:
+            best, state = self._best
+            state.restore()
+            history = pd.DataFrame(self._rows, index=pd.RangeIndex(1, len(self._rows) + 1, name="evaluation"))
+            return Optimum(**vars(best), history=history)
+        if not self._nearest:
+            raise ConvergenceError(f"the flowsheet solved at no point of the study: {self._rows[0]['error']}")
+        nearest = self._nearest[1]
+        faults = [f"{name} is {number:g}" for name, number in nearest.constraints.items() if number < 0]
+        if nearest.heat_surplus_kw < 0:
+            faults.append(f"the utility exceeds its allowance by {-nearest.heat_surplus_kw:,.1f} kW")
+        point = ", ".join(f"{name} = {number:g}" for name, number in nearest.parameters.items())
+        raise InfeasibleError(
+            f"the study has no feasible point at ΔTmin = {self._study.dt_min:g} K among the "
+            f"{len(self._rows)} tried. The nearest is {point}, where {' and '.join(faults)}. "
+            "Widen the bounds, lower ΔTmin or allow more utility"
+        )
+
+    def _margins(self, found: Evaluation) -> tuple[float, ...]:
+        """The surplus and the constraints, each scaled to the order of one by the first evaluation."""
+        if not self._scales:
+            self._scales = [sum(stream.duty_kw for stream in found.streams) / 10]
+            self._scales += [max(abs(number), 1.0) for number in found.constraints.values()]
+        margins = zip((found.heat_surplus_kw, *found.constraints.values()), self._scales, strict=True)
+        return tuple(number / scale for number, scale in margins if number != math.inf)
+
+    def _record(
+        self, parameters: dict[str, float], found: Evaluation | None, error: str, started: float
+    ) -> None:
+        measures = {name: getattr(found, name, math.nan) for name in _MEASURES}
+        status = {
+            "feasible": bool(found and found.feasible),
+            "seconds": perf_counter() - started,
+            "error": error,
+        }
+        self._rows.append(parameters | measures | dict(found.constraints if found else {}) | status)
+        if self._progress:
+            best = f", best {self._best[0].objective:,.6g}" if self._best else ""
+            self._progress(None, f"{len(self._rows)} evaluations{best}")

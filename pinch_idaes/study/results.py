@@ -1,0 +1,56 @@
+"""What a study finds: one evaluation of the flowsheet, and the outcome of the loop."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ..model.problem import Problem
+from ..model.stream import Stream
+from ..targets.energy import Targets
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Steps 4 to 6 at one point. ``problem`` is ready for ``design``.
+
+    ``heat_surplus_kw`` is the heat to spare at ΔTmin within the utility allowance, and ``constraints``
+    are the values of the study's own. The point is ``feasible`` when none of these is negative.
+    """
+
+    parameters: Mapping[str, float]
+    objective_name: str
+    objective: float
+    feasible: bool
+    threshold_dt_min: float
+    heat_surplus_kw: float
+    constraints: Mapping[str, float]
+    targets: Targets
+    problem: Problem = field(repr=False)
+
+    @property
+    def streams(self) -> Sequence[Stream]:
+        return self.problem.streams
+
+    @property
+    def hot_utility_kw(self) -> float:
+        return self.targets.hot_utility_kw
+
+    @property
+    def cold_utility_kw(self) -> float:
+        return self.targets.cold_utility_kw
+
+
+@dataclass(frozen=True)
+class Optimum(Evaluation):
+    """The best feasible evaluation. ``history`` has a row for each of the ``evaluations``."""
+
+    history: pd.DataFrame = field(repr=False, compare=False)
+
+    @property
+    def evaluations(self) -> int:
+        return len(self.history)
