@@ -1,0 +1,42 @@
+"""One steam level as the thesis models it: feed water, a boiler with superheat, and a turbine."""
+
+from typing import Any
+
+from idaes.models.unit_models import Feed, Heater, Product, Turbine
+
+from .assembly import BAR, ZERO_CELSIUS, connect, fix_outlet, follow
+from .properties.if97 import KG_PER_MOL
+
+CONDENSER_BAR = 0.1233
+
+
+def add_steam_level(
+    fs: Any,
+    prefix: str,
+    *,
+    flow_kg_h: Any,
+    pressure_bar: Any,
+    feed_celsius: float,
+    superheat_celsius: float,
+    efficiency: float,
+) -> Any:
+    """Add the units, named with ``prefix``, and return the turbine. No pump work is charged."""
+    feed, boiler, turbine, exhaust = (
+        kind(property_package=fs.steam) for kind in (Feed, Heater, Turbine, Product)
+    )
+    for name, unit in {
+        "feed_water": feed,
+        "boiler": boiler,
+        "steam_turbine": turbine,
+        "condensate": exhaust,
+    }.items():
+        fs.add_component(prefix + name, unit)
+    connect(fs, feed, boiler, turbine, exhaust)
+    water = feed.properties[0]
+    follow(water.flow_mol, flow_kg_h / 3600 / KG_PER_MOL)
+    follow(water.pressure, pressure_bar * BAR)
+    water.temperature.fix(feed_celsius + ZERO_CELSIUS)
+    fix_outlet(boiler, celsius=superheat_celsius)
+    fix_outlet(turbine, bar=CONDENSER_BAR)
+    turbine.efficiency_isentropic.fix(efficiency)
+    return turbine

@@ -1,0 +1,5 @@
+"""The ``pinch-idaes`` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,76 @@
+from typing import Annotated
+
+import typer
+
+from ...model.errors import require_number
+from ..options import (
+    Concept,
+    DtMin,
+    Json,
+    Out,
+    Seconds,
+    Seed,
+    Settings,
+    StudyName,
+    Workers,
+    prepared_study,
+    results_folder,
+)
+from ..output import Answer, Steps, command_line
+
+
+def command(
+    study: StudyName,
+    settings: Settings = None,
+    concept: Concept = None,
+    dt_min: DtMin = None,
+    out: Out = None,
+    global_search: Annotated[
+        bool, typer.Option("--global", help="Search the whole range, not from the start.")
+    ] = False,
+    time_s: Seconds = 10.0,
+    seed: Seed = 0,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> Answer:
+    """Optimise a study's process, then design its exchanger network (steps 1 to 8)."""
+    from ...files.documents import to_json
+    from ...files.network_file import save_network
+    from ...files.problem_file import save_problem
+    from ...files.result_file import result_document
+    from ...model.atomic import write_atomically
+    from ...report.network_views import exchanger_table, network_table
+    from ...report.reports import run_report
+    from ...report.study_views import result_table
+    from ...report.target_views import targets_table
+    from ...study.catalogue import users_code
+
+    require_number("--time", time_s, above=0)
+    folder = results_folder(out, study)
+    files = [folder / name for name in ("result.json", "problem.json", "network.json", "report.html")]
+    steps = Steps()
+    with steps("Build the flowsheet"):
+        prepared = prepared_study(study, concept, settings, dt_min)
+        from ...simulator.solver import solver_description
+    with steps("Optimise the process") as progress, users_code(study):
+        result = prepared.optimize(
+            method="global" if global_search else "local", seed=seed, progress=progress
+        )
+    # Saved now, so that the optimum outlives a design that fails.
+    document = result_document(result)
+    write_atomically(files[0], to_json(document))
+    save_problem(result.problem, files[1])
+    with steps("Design the network") as progress:
+        from ...hen.design import design
+
+        network = design(result.problem, time_s=time_s, seed=seed, workers=workers, progress=progress)
+    with steps("Write the report"):
+        save_network(network, files[2])
+        provenance = {"Command": command_line(), "Solver": solver_description(), "Seed": seed}
+        report = run_report(result, network, provenance)
+        report.add("Time", steps.table())
+        report.save(files[3])
+    document |= {"total_annual_cost": network.total_annual_cost, "seconds": steps.seconds}
+    write_atomically(files[0], to_json(document))
+    tables = [result_table(result), targets_table(result.targets, result.threshold_dt_min)]
+    return Answer(document, [*tables, network_table(network), exchanger_table(network), steps.table()], files)

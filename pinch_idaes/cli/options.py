@@ -1,0 +1,77 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..model.errors import InputError, require_number
+
+if TYPE_CHECKING:
+    from ..study.study import Study
+
+StudyName = Annotated[
+    str,
+    typer.Argument(
+        metavar="STUDY", help="A bundled study, such as nitric-acid, or a Python file with study()."
+    ),
+]
+Concept = Annotated[str | None, typer.Option(help="The study's utility concept.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Fix a parameter. Repeatable.")
+]
+DtMin = Annotated[
+    float | None, typer.Option("--dt-min", metavar="K", help="The minimum approach for targets.")
+]
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The folder for the files written.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of tables.")]
+Seed = Annotated[int, typer.Option(min=0, help="The seed of every random search.")]
+Seconds = Annotated[float, typer.Option("--time", metavar="SECONDS", help="The time for the network search.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="How many cores to use. All, unless given.")]
+
+
+def split_setting(text: str, flag: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not (equals and name.strip()):
+        raise InputError(f"{flag} takes NAME=VALUE, not '{text}'")
+    return name.strip(), value
+
+
+def parse_number(text: str, what: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        raise InputError(f"{what}: '{text}' is not a number") from None
+    require_number(what, number)
+    return number
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, float]:
+    pairs = (split_setting(setting, "--set") for setting in settings or ())
+    return {name: parse_number(value, f"--set {name}") for name, value in pairs}
+
+
+def prepared_study(
+    source: str, concept: str | None, settings: list[str] | None, dt_min: float | None
+) -> Study:
+    from ..study.catalogue import load_study
+
+    values = parse_settings(settings)
+    if dt_min is not None:
+        require_number("--dt-min", dt_min, least=0)
+    study = load_study(source, concept)
+    study.fix(values)
+    if dt_min is not None:
+        study.dt_min = dt_min
+    return study
+
+
+def results_folder(out: Path | None, source: str | Path) -> Path:
+    """The folder to write to, checked before any long work is done."""
+    folder = out or Path(f"{Path(source).stem}-results")
+    existing = next(path for path in (folder, *folder.resolve().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{folder}: cannot hold the results, since {existing} is a file")
+    return folder

@@ -1,0 +1,75 @@
+"""Charts as plotly.js figures, with values on hover."""
+
+from html import escape
+from typing import Any
+
+from .chart import Chart, Series
+
+_MODES = {"line": "lines", "dashed": "lines", "points": "markers", "line+points": "lines+markers"}
+
+
+def plotly_figure(chart: Chart) -> dict[str, Any]:
+    def axis(label: str, limits: tuple[float, float] | None) -> dict[str, Any]:
+        look = {
+            "title": {"text": _text(label)},
+            "gridcolor": "#e8eaed",
+            "zeroline": False,
+            "automargin": True,
+        }
+        return (
+            look
+            | {"visible": not chart.is_diagram, "exponentformat": "none"}
+            | ({"range": limits} if limits else {})
+        )
+
+    margin = {"l": 0, "r": 0, "t": 0, "b": 0} if chart.is_diagram else {"l": 60, "r": 15, "t": 30, "b": 45}
+    layout = {
+        "xaxis": axis(chart.x_label, chart.x_range),
+        "yaxis": axis(chart.y_label, chart.y_range),
+        "height": chart.height,
+        "margin": margin,
+        "font": {"family": "system-ui, sans-serif", "size": 12},
+        "hovermode": "closest",
+        "showlegend": any(series.name for series in chart.series),
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "annotations": [
+            {
+                "x": label.x,
+                "y": label.y,
+                "text": _text(label.text),
+                "xanchor": label.align,
+                "showarrow": False,
+                "font": {"color": label.colour, "size": label.size},
+            }
+            for label in chart.labels
+        ],
+    }
+    return {"data": [_trace(series, chart) for series in chart.series], "layout": layout}
+
+
+def _trace(series: Series, chart: Chart) -> dict[str, Any]:
+    dashed = series.style == "dashed"
+    trace = {
+        "x": [None if x is None else float(x) for x in series.x],
+        "y": [None if y is None else float(y) for y in series.y],
+        "name": _text(series.name),
+        "showlegend": bool(series.name),
+        "mode": _MODES[series.style],
+        "line": {
+            "color": series.colour,
+            "width": 1.2 if dashed else 2,
+            "dash": "dash" if dashed else "solid",
+        },
+        "marker": {"color": series.colour, "size": series.size},
+    }
+    if series.hover:
+        return trace | {"hovertext": [_text(text) for text in series.hover], "hoverinfo": "text"}
+    if chart.is_diagram:
+        return trace | {"hoverinfo": "skip"}
+    values = f"{_text(chart.x_label)}: %{{x:,.5~r}}<br>{_text(chart.y_label)}: %{{y:,.5~r}}"
+    return trace | {"hovertemplate": values}
+
+
+def _text(text: str) -> str:
+    """plotly reads tags in text, so users' names are escaped."""
+    return escape(text, quote=False).replace("\n", "<br>")

@@ -1,0 +1,41 @@
+"""Tables of a rated network."""
+
+from ..model.network import Network
+from ..model.temperature import SYMBOLS, from_kelvin
+from .table import Table, facts
+
+
+def network_table(network: Network) -> Table:
+    ratings = [unit.rating for unit in network.exchangers if unit.rating]
+    rows = [
+        ("Total annual cost", network.total_annual_cost, "per year"),
+        ("of which equipment", sum(rating.capital_cost for rating in ratings), "per year"),
+        ("of which utilities", sum(rating.utility_cost for rating in ratings), "per year"),
+        ("Units", len(network.exchangers), ""),
+        ("Area", network.area_m2, "m²"),
+        ("Hot utility", network.hot_utility_kw, "kW"),
+        ("Cold utility", network.cold_utility_kw, "kW"),
+    ]
+    return facts("Network", rows)
+
+
+def exchanger_table(network: Network) -> Table:
+    unit = network.problem.temperature_unit
+    ends = [f"{end}, {SYMBOLS[unit]}" for end in ("Hot in", "Hot out", "Cold in", "Cold out")]
+    headers = ("Unit", "Hot", "Cold", "Duty, kW", *ends, "Approach, K", "Area, m²", "Shells", "Cost per year")
+    rows = [
+        (
+            e.name,
+            e.hot,
+            e.cold,
+            e.duty_kw,
+            *(from_kelvin(t, unit) for t in (r.t_hot_in, r.t_hot_out, r.t_cold_in, r.t_cold_out)),
+            r.approach,
+            e.area_m2,
+            r.shells,
+            r.capital_cost + r.utility_cost,
+        )
+        for e in network.exchangers
+        if (r := e.rating)
+    ]
+    return Table("Exchangers", headers, rows)

@@ -1,0 +1,34 @@
+"""Charts and tables of a study's result and history."""
+
+from ..study.results import Evaluation, Optimum
+from .chart import GOOD, HOT, Chart, Series
+from .table import Table
+
+
+def result_table(result: Evaluation) -> Table:
+    rows = [
+        (result.objective_name, result.objective),
+        *result.parameters.items(),
+        *result.constraints.items(),
+    ]
+    rows.append(("feasible", result.feasible))
+    if isinstance(result, Optimum):
+        rows.append(("flowsheet evaluations", result.evaluations))
+    return Table("Optimum" if isinstance(result, Optimum) else "Evaluation", ("Quantity", "Value"), rows)
+
+
+def history_chart(result: Optimum, column: str, label: str) -> Chart:
+    chart = Chart(f"{label} by evaluation", "Evaluation", label, height=300)
+    history = result.history[result.history[column].abs() < float("inf")]
+    for name, feasible, colour in (("Feasible", True, GOOD), ("Infeasible", False, HOT)):
+        points = history[history["feasible"] == feasible]
+        chart.series.append(Series(points.index.tolist(), points[column].tolist(), name, colour, "points"))
+    return chart
+
+
+def history_table(result: Optimum) -> Table:
+    history = result.history.drop(columns=["hot_utility_kw", "cold_utility_kw", "seconds"]).reset_index()
+    if not history["error"].any():
+        history = history.drop(columns="error")
+    headers = [str(column).replace("_", " ") for column in history.columns]
+    return Table("Every evaluation", headers, history.astype(object).to_numpy().tolist())
