@@ -1,0 +1,74 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...model.errors import InputError
+from ..options import Json, Out, Workers, results_folder
+from ..output import Answer, Steps, command_line
+
+if TYPE_CHECKING:
+    from ...study.reproduction import Comparison, Row
+
+
+def command(
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[STUDY]...", help="Bundled studies, or Python files with reproduce(). All, unless given."
+        ),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option("--only", metavar="TABLE[/ROW]", help="Keep to this, such as 10.3/A5. Repeatable."),
+    ] = None,
+    out: Out = None,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> Answer:
+    """Compute the case studies' published tables, and show published beside computed."""
+    from ...report.reproduction_views import comparison_tables, reproduction_report, summary_table
+    from ...study.reproducing import reproduce_all, reproducible
+
+    sources = reproducible(studies or ())
+    report_file = results_folder(out, "reproduce") / "report.html"
+    steps = Steps()
+    with steps("Reproduce") as progress:
+        comparisons = reproduce_all(sources, only=only or None, workers=workers, progress=progress)
+    for entry in only or ():
+        if not any(_covers(comparison, entry) for comparison in comparisons.values()):
+            known = [name for one in comparisons.values() if one.published for name in one.published.tables]
+            raise InputError(f"--only {entry} matches no table or row. Tables: {', '.join(known)}")
+    with steps("Write the report"):
+        from ...simulator.solver import solver_description
+
+        provenance = {"Command": command_line(), "Solver": solver_description()}
+        report = reproduction_report(comparisons, provenance)
+        report.add("Time", steps.table())
+        report.save(report_file)
+    document = {
+        "rows": [_entry(name, one, row) for name, one in comparisons.items() for row in one.rows],
+        "findings": [
+            {"study": name, **dict(zip(("title", "headers", "rows", "note"), exhibit.content, strict=True))}
+            for name, one in comparisons.items()
+            for exhibit in one.exhibits
+            if exhibit.kind == "table"
+        ],
+        "seconds": steps.seconds,
+    }
+    tables = [table for name, one in comparisons.items() for table in comparison_tables(name, one)]
+    fails = any(comparison.failures for comparison in comparisons.values())
+    return Answer(document, [*tables, summary_table(comparisons)], [report_file], exit_code=int(fails))
+
+
+def _covers(comparison: Comparison, entry: str) -> bool:
+    names = {name for row in comparison.rows for name in (row.table, f"{row.table}/{row.row}")}
+    return entry in names | {exhibit.heading for exhibit in comparison.exhibits}
+
+
+def _entry(study: str, comparison: Comparison, row: Row) -> dict[str, Any]:
+    entry = {"study": study, **vars(row)}
+    if (reason := entry.pop("reason")) and comparison.published:
+        entry["note"] = f"{comparison.published.reasons[reason]} Computed {row.note.removesuffix('.')}."
+    return entry

@@ -1,0 +1,141 @@
+import json
+import math
+
+import pytest
+
+import pinch_idaes as pi
+from support import run_command
+
+PUBLISHED = """
+format_version = 1
+title = "Squares"
+source = "A table of squares"
+reasons.misprint = "The digits are <b>swapped</b>."
+
+[tables."1.1"]
+title = "Area by side"
+x = "side"
+inputs = { scale = 1 }
+quantities.area = { unit = "m²", tolerance = "1 %", model_tolerance = 0.5 }
+rows.small = { inputs = { side = 2 }, area = 4.03 }
+rows.large = { inputs = { side = 9 }, area = { published = 18, model = 81, reason = "misprint" } }
+"""
+SCRIPT = """
+from pathlib import Path
+import pinch_idaes as pi
+
+def reproduce(comparison):
+    print("noise")
+    comparison.read(Path(__file__).with_name("published.toml"))
+    comparison.compute("1.1", lambda inputs: {"area": inputs["side"] ** POWER})
+    comparison.add_table("More", "Cubes", ["Side, m", "Volume, m³"], [(2, 8)])
+    comparison.add_chart("More", "Cubes", "Side, m", "Volume, m³", {"cube": [(1, 1), (2, 8)]})
+    comparison.add_curves("More", "Pair", [pi.Stream("H", 400, 300, 1), pi.Stream("C", 300, 400, 1)], 10)
+"""
+
+
+def comparison_of(tmp_path, text=PUBLISHED, **options):
+    (tmp_path / "published.toml").write_text(text, encoding="utf-8")
+    comparison = pi.Comparison(**options)
+    comparison.read(tmp_path / "published.toml")
+    return comparison
+
+
+def statuses(comparison):
+    return [row.status for row in comparison.rows]
+
+
+@pytest.mark.unit
+@pytest.mark.parametrize(
+    ("small", "large", "expected"),
+    [
+        (4, 81, ["agrees", "known deviation"]),
+        (4.08, 81.6, ["fails", "fails"]),
+        (3.99, 18.1, ["agrees", "agrees"]),
+        (math.nan, -math.inf, ["fails", "fails"]),
+    ],
+)
+def test_verdicts(tmp_path, small, large, expected):
+    comparison = comparison_of(tmp_path)
+    comparison.record("1.1", "small", {"area": small})
+    comparison.record("1.1", "large", {"area": large})
+    assert statuses(comparison) == expected
+
+
+@pytest.mark.unit
+def test_a_value_that_is_never_computed_fails(tmp_path):
+    assert statuses(comparison_of(tmp_path)) == ["fails", "fails"]
+
+
+@pytest.mark.unit
+def test_a_row_that_does_not_converge_fails_alone(tmp_path):
+    def area(inputs):
+        assert set(inputs) == {"scale", "side"}
+        if inputs["side"] == 2:
+            raise pi.ConvergenceError("too small")
+        return {"area": 81}
+
+    heard = []
+    comparison = comparison_of(tmp_path, progress=lambda share, _: heard.append(share))
+    comparison.compute("1.1", area)
+    assert statuses(comparison) == ["fails", "known deviation"]
+    assert "too small" in comparison.failures[0].note
+    assert heard == [0, 0.5]
+
+
+@pytest.mark.unit
+def test_only_and_claims(tmp_path):
+    comparison = comparison_of(tmp_path, only=["1.1/small"])
+    comparison.compute("1.1", lambda inputs: {"area": inputs["side"] ** 2})
+    comparison.claim("1.1", "area grows", comparison.computed("1.1", "large", "area") > 4)
+    assert [(row.row, row.status) for row in comparison.rows] == [
+        ("small", "agrees"),
+        ("area grows", "fails"),
+    ]
+    assert not comparison.wants("1")
+
+
+@pytest.mark.unit
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("model = 81, ", "", "row large, area: a known deviation needs"),
+        ('reason = "misprint"', 'reason = "misprnt"', "Did you mean 'misprint'"),
+        ('tolerance = "1 %", ', "", "row small, area: it needs a tolerance"),
+        ("area = 4.03", "aera = 4.03", "Did you mean 'area'"),
+        ('"1 %"', '"one"', "tolerance"),
+        ('x = "side"', 'x = "edge"', "no number among the inputs"),
+        ("format_version = 1", "format_version = 2", "format_version"),
+        ("[tables", "tables", "not valid TOML"),
+    ],
+)
+def test_bad_files_are_refused(tmp_path, old, new, message):
+    with pytest.raises(pi.InputError, match=f"published.toml.*{message}"):
+        comparison_of(tmp_path, PUBLISHED.replace(old, new))
+
+
+@pytest.mark.integration
+def test_command_runs_studies_side_by_side_and_exits_1_on_a_failing_row(tmp_path):
+    comparison_of(tmp_path)
+    for name, power in (("right.py", "2"), ("wrong.py", "3")):
+        (tmp_path / name).write_text(SCRIPT.replace("POWER", power), encoding="utf-8")
+    done = run_command("reproduce", "right.py", "wrong.py", "--workers", 2, "--json", cwd=tmp_path)
+    assert done.returncode == 1, done.stderr
+    rows = json.loads(done.stdout)["rows"]
+    assert [row["status"] for row in rows] == ["agrees", "known deviation", "fails", "fails"]
+    assert (rows[1]["published"], rows[1]["computed"]) == (18, 81)
+    assert "swapped" in rows[1]["note"]
+    page = (tmp_path / "reproduce-results" / "report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;swapped" in page
+
+    done = run_command("reproduce", "right.py", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "known deviation [1]" in done.stdout
+    assert "noise" not in done.stdout
+
+
+@pytest.mark.integration
+def test_command_refuses_an_unknown_study():
+    done = run_command("reproduce", "nitric")
+    assert done.returncode == 2
+    assert "nitric-acid" in done.stderr
