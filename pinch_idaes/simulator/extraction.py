@@ -10,6 +10,7 @@ from pyomo.environ import value
 from ..model.errors import ConvergenceError, InputError, did_you_mean, require_number
 from ..model.stream import Kind, Stream
 from .discovery import HeatedSide, heated_sides
+from .extracted import Extraction
 from .model_state import require_solved, values_in
 from .solver import describe
 from .state_path import StatePath, component_flows, enthalpy_flow, kelvin
@@ -44,7 +45,7 @@ def extract(
     exclude: Iterable[Any] = (),
     options: Mapping[Any, StreamOptions] | None = None,
     tolerance_k: float = 0.5,
-) -> list[Stream]:
+) -> Extraction:
     """A stream for every heated or cooled unit of a solved flowsheet, named after the unit.
 
     Each curve is traced through the unit's own property package, on a scratch model, and is traced
@@ -67,7 +68,7 @@ def extract_solved(
     exclude: Iterable[Any] = (),
     options: Mapping[Any, StreamOptions] | None = None,
     tolerance_k: float = 0.5,
-) -> list[Stream]:
+) -> Extraction:
     """``extract`` for a caller that has just solved the flowsheet, and so need not check it."""
     require_number("tolerance_k", tolerance_k, above=0)
     sides = {side.name: side for side in heated_sides(flowsheet)}
@@ -75,11 +76,15 @@ def extract_solved(
     chosen = {_side_name(unit, sides): option for unit, option in (options or {}).items()}
     duties = {name: side.heat_kw for name, side in sides.items() if name not in excluded}
     least = _NO_DUTY * max(map(abs, duties.values()), default=0.0)
-    streams = [
+    streams = Extraction(
         _stream(sides[name], duty, chosen.get(name, StreamOptions()), tolerance_k)
         for name, duty in duties.items()
         if abs(duty) > least
-    ]
+    )
+    streams.sides = {stream.name: (sides[stream.name],) for stream in streams}
+    for name in sides:
+        if name not in streams.sides:
+            streams.skipped[name] = "excluded" if name in excluded else "it has no duty"
     if not streams:
         raise InputError(f"{describe(flowsheet)} has no unit with a heat duty")
     return streams
