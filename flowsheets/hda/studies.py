@@ -1,0 +1,56 @@
+"""The HDA study: the conversion, purge and recycle column pressure of the greatest economic potential."""
+
+from typing import Any
+
+from pyomo.environ import value
+
+import pinch_idaes as pi
+
+from . import economics, flowsheet
+
+_ASSUMPTIONS = (
+    "Prices are assumed, in US$: benzene 9.04, toluene 6.40 and make-up gas 1.14 per lb-mol; fuel 4 per "
+    "million Btu; power 0.045 per kWh; 8150 hours a year. Purge, stabiliser gas and diphenyl count as fuel.",
+    "Per kW and year, furnace heat costs 139 (80 % efficient), steam 130 at 42 bar and 110 at 11 bar, and "
+    "cooling water, from 20 to 30 °C, 10.",
+    "Equipment follows Guthrie's correlations at a Marshall and Swift index of 792; a third of the "
+    "installed cost is charged each year.",
+    "Film coefficients in kW/m²K are assumed: 0.6 for the reactor's feed and effluent, 1 for liquid, 1.5 "
+    "in condensers and reboilers, 2 for cooling water and 5 for steam.",
+)
+
+
+def study(concept: str = "conventional") -> pi.Study:
+    if concept != "conventional":
+        raise pi.InputError(f"hda has no concept '{concept}'. Known: conventional.")
+    m = flowsheet.build()
+    flowsheet.set_operating_conditions(m)
+    flowsheet.initialize(m)
+    flowsheet.solve(m)
+    fs = m.fs
+    films = {fs.feed_heater: 0.6, fs.effluent_cooler: 0.6, fs.stabiliser_bottoms_cooler: 1.0}
+    for column in (fs.stabiliser, fs.product_column, fs.recycle_column):
+        films |= {column.condenser: 1.5, column.reboiler: 1.5}
+
+    def economic_potential(point: Any) -> float:
+        furnace, *_, water = economics.UTILITIES
+        heat = (
+            point.hot_utility_kw * furnace.price_per_kw_year + point.cold_utility_kw * water.price_per_kw_year
+        )
+        return float(value(fs.potential_before_heat) - heat)
+
+    return pi.Study(
+        m,
+        vary=[
+            (fs.conversion, (0.5, 0.9)),
+            (fs.purge_hydrogen_fraction, (0.2, 0.6)),
+            (fs.recycle_column_pressure_bar, (1.5, 8)),
+        ],
+        maximize=economic_potential,
+        dt_min=10,
+        extraction={"options": {unit: pi.StreamOptions(h_kw_m2k=h) for unit, h in films.items()}},
+        utilities=economics.UTILITIES,
+        exchanger_cost=economics.EXCHANGER_COST,
+        assumptions=_ASSUMPTIONS,
+        name="hda",
+    )
