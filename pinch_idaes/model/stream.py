@@ -9,6 +9,7 @@ from itertools import pairwise
 from math import inf, isclose
 from typing import Any, Literal
 
+from .display import Displayed
 from .errors import InputError, require_number
 
 Kind = Literal["hot", "cold"]
@@ -17,7 +18,7 @@ Curve = tuple[tuple[float, float], ...]
 
 
 @dataclass(init=False, repr=False, unsafe_hash=True, slots=True)
-class Stream:
+class Stream(Displayed):
     """A process stream to be cooled (``"hot"``) or heated (``"cold"``). Treat it as a value.
 
     Give ``cp_kw_k`` or ``duty_kw`` for a straight line, or use :meth:`from_curve`. An isothermal
@@ -127,6 +128,31 @@ class Stream:
         index = self.segment_at(heat_kw)
         (t0, q0), (t1, q1) = self.curve[index : index + 2]
         return t0 + (t1 - t0) * (heat_kw - q0) / (q1 - q0)
+
+    def part(self, start_kw: float, end_kw: float) -> Stream:
+        """The stretch of this stream between two amounts of heat moved, as a stream with a firm target.
+
+        >>> Stream("H1", 400, 300, 2).part(50, 150)
+        Stream('H1', hot, 375 → 325 K, 100 kW)
+        """
+        if not 0 <= start_kw < end_kw <= self.duty_kw:
+            raise InputError(f"stream '{self.name}' has no part from {start_kw:g} to {end_kw:g} kW")
+        # A corner within rounding of a cut would leave a segment with no heat.
+        margin = 1e-12 * self.duty_kw
+        inner = [point for point in self.curve if start_kw + margin < point[1] < end_kw - margin]
+        heats = [start_kw, *(q for _, q in inner), end_kw]
+        segments = [self.segment_at((q0 + q1) / 2) for q0, q1 in pairwise(heats)]
+
+        def cut(heat_kw: float, segment: int) -> tuple[float, float]:
+            (t0, q0), (t1, q1) = self.curve[segment : segment + 2]
+            return t1 if heat_kw >= q1 else t0 + (t1 - t0) * max(heat_kw - q0, 0.0) / (q1 - q0), heat_kw
+
+        points = [cut(start_kw, segments[0]), *inner, cut(end_kw, segments[-1])]
+        return self.replace(
+            curve=[(t, q - start_kw) for t, q in points],
+            h_kw_m2k=self.h_kw_m2k and [self.h_kw_m2k[segment] for segment in segments],
+            soft_target=False,
+        )
 
     def replace(self, **changes: Any) -> Stream:
         """A copy with some of the attributes ``name``, ``curve``, ``h_kw_m2k``, ... changed."""

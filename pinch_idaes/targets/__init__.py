@@ -1,1 +1,5 @@
-"""Pinch targets: one small, pure function on streams for each."""
+"""Pinch targets: one small, pure function on streams for each. ``__init__.pyi`` lists them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,6 +1,7 @@
 """The heat cascade, on which every energy target rests. O(n log n) in the number of segments."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from ..model.stream import Curve, Stream
 
@@ -68,3 +69,46 @@ def net_cascade(streams: Iterable[Stream], dt_min: float) -> tuple[list[float], 
 def binding(streams: Iterable[Stream], utility: str) -> list[Stream]:
     """The streams that set the ``"hot"`` or ``"cold"`` utility: a soft stream helps but never demands."""
     return [s for s in streams if not s.soft_target or s.kind == utility]
+
+
+def aligned_cascades(
+    groups: Sequence[Sequence[Stream]], dt_min: float
+) -> tuple[list[float], list[list[float]]]:
+    """The net cascade of each group of streams, all on the same shifted temperatures."""
+    temperatures: list[float] = []
+    columns = []
+    for chosen in range(len(groups)):
+        temperatures, net = cascade(
+            (s.curve, shift_of(s, dt_min), (number == chosen) * (1.0 if s.kind == "hot" else -1.0))
+            for number, group in enumerate(groups)
+            for s in group
+        )
+        columns.append(net)
+    return temperatures, columns
+
+
+def heat_above(stream: Stream, dt_min: float, t_shifted: float, *, with_flat: bool = False) -> float:
+    """The stream's kW above a shifted temperature. A flat segment just there counts if ``with_flat``."""
+    shift, level = shift_of(stream, dt_min), round(t_shifted * _STEPS_PER_KELVIN)
+    heat = 0.0
+    for (t0, q0), (t1, q1) in pairwise(stream.curve):
+        low, high = sorted(round((t + shift) * _STEPS_PER_KELVIN) for t in (t0, t1))
+        if low > level or (low == level and (high > low or with_flat)):
+            heat += q1 - q0
+        elif high > level:
+            heat += (q1 - q0) * (high - level) / (high - low)
+    return heat
+
+
+def zero_runs(flows: Sequence[float]) -> list[int]:
+    """Where the pinches stand among cascaded flows: the ends of each run of zeros.
+
+    A lone zero at the top or bottom is no pinch: it only says that one utility is not needed.
+    """
+    last = len(flows) - 1
+    found = []
+    for index in [index for index, flow in enumerate(flows) if not flow]:
+        neighbours = (index > 0 and not flows[index - 1]) + (index < last and not flows[index + 1])
+        if neighbours == 1 or (neighbours == 0 and 0 < index < last):
+            found.append(index)
+    return found

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..model.display import Displayed
 from ..model.errors import InputError, require_number
 from ..model.stream import Stream
-from .cascade import binding, net_cascade
+from .cascade import binding, net_cascade, zero_runs
 
 RELATIVE_TOLERANCE = 1e-10
 """Heat below this share of the streams' total duty counts as none."""
@@ -19,9 +20,13 @@ class Pinch(NamedTuple):
     t_cold: float
     t_shifted: float
 
+    @classmethod
+    def at(cls, t_shifted: float, dt_min: float) -> "Pinch":
+        return cls(round(t_shifted + dt_min / 2, 9), round(t_shifted - dt_min / 2, 9), t_shifted)
+
 
 @dataclass(frozen=True)
-class Targets:
+class Targets(Displayed):
     """Energy targets. ``pinches`` run from hot to cold; a threshold problem may have none.
 
     ``soft_heat_kw`` closes the balance: heat left in hot streams with soft targets, less that which
@@ -70,14 +75,14 @@ def target(streams: Iterable[Stream], dt_min: float) -> Targets:
 
     firm_supply = sum(s.curve[-1][1] for s in streams if s.kind == "hot" and not s.soft_target)
     firm_demand = sum(s.curve[-1][1] for s in for_heating if s.kind == "cold")
-    pinched = dict.fromkeys(t for t, flow in zip(temperatures[1:-1], flows[1:-1], strict=True) if not flow)
+    pinched = dict.fromkeys(temperatures[index] for index in zero_runs(flows))
     return Targets(
         dt_min=dt_min,
         hot_utility_kw=hot_utility,
         cold_utility_kw=cold_utility,
         heat_recovery_kw=clean(max(firm_demand - hot_utility, firm_supply - cold_utility)),
         soft_heat_kw=clean(supplied + hot_utility - demanded - cold_utility),
-        pinches=tuple(Pinch(t + dt_min / 2, t - dt_min / 2, t) for t in pinched),
+        pinches=tuple(Pinch.at(t, dt_min) for t in pinched),
         grand_composite=tuple(zip(temperatures, flows, strict=True)),
     )
 

@@ -1,0 +1,157 @@
+"""The area target for vertical heat transfer between the balanced composite curves."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from ..model.errors import InfeasibleError, InputError, require_number
+from ..model.stream import Curve, Kind, Stream
+from ..model.utility import Utility
+from .balance import Balance
+from .cascade import cascade
+from .utilities import balanced
+
+_SAME_K = 1e-7
+
+
+class Interval(NamedTuple):
+    """A slice of the balanced composite curves in which both are straight. ``top`` is its hot end.
+
+    The resistances, in m²K/kW, are the means of 1/h over each side's heat.
+    """
+
+    start_kw: float
+    duty_kw: float
+    hot_top: float
+    hot_bottom: float
+    cold_top: float
+    cold_bottom: float
+    hot_resistance: float
+    cold_resistance: float
+
+    @property
+    def mean_difference(self) -> float:
+        return log_mean(self.hot_top - self.cold_top, self.hot_bottom - self.cold_bottom)
+
+    @property
+    def area_m2(self) -> float:
+        mean = self.mean_difference
+        return self.duty_kw * (self.hot_resistance + self.cold_resistance) / mean if mean else math.inf
+
+    @property
+    def terminals(self) -> tuple[float, float, float, float]:
+        """Hot in, hot out, cold in and cold out."""
+        return self.hot_top, self.hot_bottom, self.cold_bottom, self.cold_top
+
+
+def area_target(
+    streams: Iterable[Stream],
+    dt_min: float,
+    utilities: Iterable[Utility] = (),
+    *,
+    material_factors: Mapping[str, float] | None = None,
+) -> float:
+    """The counter-current area in m² that meets the energy target: Σ (1/ΔT_lm) Σ q/h over the intervals.
+
+    This is the formula of Townsend and Linnhoff (thesis, 3.3.3). It is the least area if all hot streams
+    share one h and all cold streams another; see ``least_area`` for very unequal ones. Without
+    ``utilities`` it is the area of heat recovery alone. A furnace has no area. It is ``inf`` if the
+    curves touch. ``material_factors`` multiplies h by Φ for the streams of each material.
+
+    >>> streams = [Stream("H", 400, 300, 10, h_kw_m2k=1), Stream("C", 280, 380, 10, h_kw_m2k=0.25)]
+    >>> round(area_target(streams, 20), 6)
+    250.0
+    """
+    balance = balanced(streams, dt_min, utilities)
+    return sum((interval.area_m2 for interval in intervals(balance, material_factors)), 0.0)
+
+
+def log_mean(first: float, second: float) -> float:
+    """The logarithmic mean of two temperature differences; 0 if either is not above zero."""
+    if min(first, second) <= 1e-9:
+        return 0.0
+    return (first - second) / math.log1p((first - second) / second) if first != second else first
+
+
+def film_coefficients(stream: Stream) -> tuple[float, ...]:
+    if stream.h_kw_m2k is None:
+        raise InputError(f"'{stream.name}' has no film coefficient (h_kw_m2k), so there is no area target")
+    return stream.h_kw_m2k
+
+
+def intervals(balance: Balance, material_factors: Mapping[str, float] | None = None) -> list[Interval]:
+    """The enthalpy intervals from the hot end down, but for those of a furnace or an unnamed utility."""
+    for material, factor in (material_factors or {}).items():
+        require_number(f"the factor of material '{material}'", factor, above=0)
+    hots = _pieces(balance.streams, "hot", balance.heating_kw, material_factors or {})
+    colds = _pieces(balance.streams, "cold", 0.0, material_factors or {})
+    found = []
+    hot, cold = next(hots, None), next(colds, None)
+    while hot and cold:
+        start, end = max(hot.start, cold.start), min(hot.end, cold.end)
+        if end - start > balance.tolerance:
+            ends = hot.at(start), hot.at(end), cold.at(start), cold.at(end)
+            found.append(Interval(start, end - start, *ends, hot.resistance, cold.resistance))
+        if hot.end < cold.end:
+            hot = next(hots, None)
+        else:
+            cold = next(colds, None)
+    return found
+
+
+def require_approach(balance: Balance, slices: Iterable[Interval]) -> None:
+    if not all(interval.mean_difference for interval in slices):
+        raise InfeasibleError(
+            f"at ΔTmin = {balance.dt_min:g} K the composite curves touch, so no area is enough"
+        )
+
+
+def _heat_in(stream: Stream, interval: Interval) -> tuple[float, int]:
+    """A stream's kW between an interval's temperatures, and its segment there. A flat one counts whole."""
+    top, bottom = interval[2:4] if stream.kind == "hot" else interval[4:6]
+    for segment, ((t0, q0), (t1, q1)) in enumerate(pairwise(stream.curve)):
+        if top == bottom:
+            if abs(t0 - top) < _SAME_K and abs(t1 - top) < _SAME_K:
+                return q1 - q0, segment
+        elif min(t0, t1) < (top + bottom) / 2 < max(t0, t1):
+            return (q1 - q0) * (top - bottom) / abs(t1 - t0), segment
+    return 0.0, 0
+
+
+def shares(streams: Sequence[Stream], interval: Interval) -> dict[int, tuple[float, int]]:
+    """For the position of each stream in an interval, its share of the interval's heat and its segment."""
+    heats = {n: found for n, s in enumerate(streams) if (found := _heat_in(s, interval))[0]}
+    totals = {
+        kind: sum(q for n, (q, _) in heats.items() if streams[n].kind == kind) for kind in ("hot", "cold")
+    }
+    return {n: (heat / totals[streams[n].kind], segment) for n, (heat, segment) in heats.items()}
+
+
+class _Piece(NamedTuple):
+    start: float
+    end: float
+    top: float
+    bottom: float
+    resistance: float
+
+    def at(self, heat_kw: float) -> float:
+        return self.top + (self.bottom - self.top) * (heat_kw - self.start) / (self.end - self.start)
+
+
+def _pieces(
+    streams: Sequence[Stream], kind: Kind, offset: float, factors: Mapping[str, float]
+) -> Iterator[_Piece]:
+    side = [s for s in streams if s.kind == kind]
+    temperatures, heats = cascade((s.curve, 0.0, 1.0) for s in side)
+    _, loads = cascade((_resistance_curve(s), 0.0, 1 / factors.get(s.material or "", 1.0)) for s in side)
+    for (t0, q0, r0), (t1, q1, r1) in pairwise(zip(temperatures, heats, loads, strict=True)):
+        if q1 + offset > q0 + offset:
+            yield _Piece(q0 + offset, q1 + offset, t0, t1, (r1 - r0) / (q1 - q0))
+
+
+def _resistance_curve(stream: Stream) -> Curve:
+    """The stream's curve with Σ q/h in place of Σ q."""
+    segments = zip(pairwise(stream.curve), film_coefficients(stream), strict=True)
+    sums = accumulate(((q1 - q0) / h for ((_, q0), (_, q1)), h in segments), initial=0.0)
+    return tuple(zip((t for t, _ in stream.curve), sums, strict=True))

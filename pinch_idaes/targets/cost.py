@@ -1,0 +1,220 @@
+"""The annual cost of a network ahead of its design, and the ΔTmin at which that is least."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..model.costs import CostLaw
+from ..model.display import Displayed
+from ..model.errors import InfeasibleError, InputError, require_number
+from ..model.problem import Problem
+from .area import Interval, film_coefficients, intervals, require_approach, shares
+from .balance import Balance
+from .shells import area_in_shells, count_shells
+from .units import count_units
+from .utilities import UtilityTargets, utility_targets
+
+_LEAST_DT_MIN, _RESOLUTION_K = 0.1, 1e-3
+
+
+@dataclass(frozen=True)
+class CostTargets(Displayed):
+    """Costs are per year. ``shells`` is None for counter-current exchangers."""
+
+    dt_min: float
+    total_annual_cost: float
+    utility_cost: float
+    capital_cost: float
+    hot_utility_kw: float
+    cold_utility_kw: float
+    area_m2: float
+    units: int
+    shells: int | None
+    loads_kw: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Supertargets(Displayed):
+    """The ``best`` cost target, and the ``curve`` of them by rising ΔTmin.
+
+    A ΔTmin at which the utilities cannot serve the streams is in ``infeasible`` and not on the curve.
+    """
+
+    best: CostTargets
+    curve: tuple[CostTargets, ...] = field(repr=False)
+    infeasible: tuple[float, ...] = field(repr=False)
+
+
+def material_factor(base: CostLaw, special: CostLaw, area_m2: float = 100.0) -> float:
+    """Φ: what to multiply h by, so that the ``base`` law prices area as the ``special`` one does.
+
+    For power laws Φ = (b₁/b₂)^(1/c₁) A^(1 - c₂/c₁) (Hall, Ahmad and Smith; thesis, 3.7.6), so the typical
+    exchanger's ``area_m2`` matters only if the exponents differ. Fixed charges are left out.
+
+    Titanium against carbon steel, in Omidkhah's lecture 11:
+
+    >>> round(material_factor(CostLaw(30800, 750, 0.81), CostLaw(30800, 4407, 0.81)), 4)
+    0.1123
+    """
+    require_number("area_m2", area_m2, above=0)
+    wanted = special.cost(area_m2) - special.cost(0.0)
+    if wanted <= 0 or base.cost(area_m2) <= base.cost(0.0):
+        raise InputError("a material factor needs two cost laws that both rise with area")
+    low, high = 1e-12, 1e12
+    while high > low * (1 + 1e-13):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if base.cost(area_m2 / middle) - base.cost(0.0) > wanted else (low, middle)
+    return low
+
+
+def cost_target(problem: Problem, dt_min: float | None = None) -> CostTargets:
+    """The cheapest utilities at ``dt_min`` (the problem's, unless given), plus the capital that they imply.
+
+    The area target is spread evenly over the units target, or over the shells target if the problem has
+    ``shell_and_tube`` (thesis, 3.3.7 and 3.7.16). A utility with its own cost law pays by it for the area
+    that it touches, and a furnace for its duty.
+
+    >>> from pinch_idaes import Stream
+    >>> streams = [Stream("H", 400, 300, 10, h_kw_m2k=1), Stream("C", 280, 380, 10, h_kw_m2k=1)]
+    >>> round(cost_target(Problem(streams, exchanger_cost=CostLaw(1000, 50, 0.5)), 10).total_annual_cost)
+    1500
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"a cost target needs a Problem, not a {type(problem).__name__}")
+    dt_min = problem.dt_min if dt_min is None else dt_min
+    if dt_min is None:
+        raise InputError("a cost target needs dt_min, and the problem has none")
+    if problem.exchanger_cost is None:
+        raise InputError("a cost target needs the problem's exchanger_cost")
+    mix = utility_targets(
+        problem.streams, dt_min, problem.utilities, least_approach=problem.min_approach or 0.0
+    )
+    balance = mix.balance
+    slices = intervals(balance)
+    require_approach(balance, slices)
+    units = count_units(balance).units
+    shells = (
+        count_shells(balance, slices, problem.shell_and_tube.xp).shells if problem.shell_and_tube else None
+    )
+    capital = _capital(problem, problem.exchanger_cost, mix, slices, units, shells or units)
+    return CostTargets(
+        dt_min=dt_min,
+        total_annual_cost=mix.cost_per_year + capital,
+        utility_cost=mix.cost_per_year,
+        capital_cost=capital,
+        hot_utility_kw=mix.hot_utility_kw,
+        cold_utility_kw=mix.cold_utility_kw,
+        area_m2=sum(_areas(problem, slices), 0.0),
+        units=units,
+        shells=shells,
+        loads_kw=mix.loads_kw,
+    )
+
+
+def _areas(problem: Problem, slices: Sequence[Interval]) -> list[float]:
+    train = problem.shell_and_tube
+    return [area_in_shells(interval, train.xp) if train else interval.area_m2 for interval in slices]
+
+
+def _capital(
+    problem: Problem, law: CostLaw, mix: UtilityTargets, slices: Sequence[Interval], units: int, shells: int
+) -> float:
+    areas = _areas(problem, slices)
+    area, capital, apart = sum(areas), 0.0, 0
+    for utility in problem.utilities:
+        load = mix.loads_kw[utility.name]
+        if load and utility.furnace_cost:
+            capital += utility.furnace_cost.cost(load)
+            apart += 1
+        elif load and utility.exchanger_cost:
+            touched, count = _touched_by(utility.name, mix.balance, slices, areas)
+            capital += _evenly(utility.exchanger_cost, touched, count, count)
+            area -= touched
+            apart += count
+    if area <= 1e-9 * sum(areas):
+        return capital
+    return capital + _evenly(law, area, max(units - apart, 1), max(shells - apart, 1))
+
+
+def _touched_by(
+    name: str, balance: Balance, slices: Sequence[Interval], areas: Sequence[float]
+) -> tuple[float, int]:
+    """The area of a utility's exchangers, and their number: one for each region that it stands in."""
+    position, stream = next((n, s) for n, s in enumerate(balance.streams) if s.name == name)
+    touched = 0.0
+    for interval, area in zip(slices, areas, strict=True):
+        share, segment = shares(balance.streams, interval).get(position, (0.0, 0))
+        opposite = interval.cold_resistance if stream.kind == "hot" else interval.hot_resistance
+        resistance = 1 / film_coefficients(stream)[segment] + opposite
+        touched += area * share * resistance / (interval.hot_resistance + interval.cold_resistance)
+    return touched, sum(position in region.spans for region in balance.regions)
+
+
+def _evenly(law: CostLaw, area: float, units: int, shells: int) -> float:
+    """The cost of ``units`` exchangers that share ``shells`` shells of one size."""
+    each, extra = divmod(shells, units)
+    size = area / shells
+    return (units - extra) * law.cost(size * each, each) + extra * law.cost(size * (each + 1), each + 1)
+
+
+def supertarget(
+    problem: Problem, *, low: float | None = None, high: float | None = None, points: int = 60
+) -> Supertargets:
+    """Cost targets at ``points`` values of ΔTmin from ``low`` to ``high`` K, and the best, to 0.001 K.
+
+    ``low`` is the problem's ``min_approach`` or 0.1 K unless given, and ``high`` is set well past the best.
+    The cost jumps where the units target does, so every dip of the curve is searched. Of equal costs, as
+    below a threshold, the largest ΔTmin is the best.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"supertargeting needs a Problem, not a {type(problem).__name__}")
+    if low is None:
+        low = max(problem.min_approach or 0.0, _LEAST_DT_MIN)
+    require_number("the lowest ΔTmin", low, above=0)
+    if high is not None:
+        require_number("the highest ΔTmin", high, above=low)
+    if not isinstance(points, int) or points < 3:
+        raise InputError(f"points must be a whole number, at least 3, not {points!r}")
+    found: dict[float, CostTargets] = {}
+    refusals: dict[float, InfeasibleError] = {}
+
+    def rank(dt_min: float) -> tuple[float, float]:
+        if dt_min not in found and dt_min not in refusals:
+            try:
+                found[dt_min] = cost_target(problem, dt_min)
+            except InfeasibleError as error:
+                refusals[dt_min] = error
+        # Rounded, so that costs which differ only by noise tie.
+        return (
+            (float(f"{found[dt_min].total_annual_cost:.9e}"), -dt_min)
+            if dt_min in found
+            else (math.inf, dt_min)
+        )
+
+    if high is None:
+        ends = [t for s in problem.streams for t in (s.t_supply, s.t_target)]
+        widest = max(max(ends) - min(ends), 2 * low)
+        rough = min((low * (widest / low) ** (step / 24) for step in range(25)), key=rank)
+        high = 10.0 * math.ceil(max(2.5 * rough, 30.0) / 10)
+    grid = [round(low + (high - low) * step / (points - 1), 9) for step in range(points)]
+    tried = sorted({*grid, *(dt_min for dt_min in found if dt_min < high)})
+    dips = [
+        _refined(rank, before, here, after)
+        for before, here, after in zip([tried[0], *tried], tried, [*tried[1:], tried[-1]], strict=False)
+        if rank(here) <= min(rank(before), rank(after)) and here in found
+    ]
+    if not dips:
+        raise refusals[grid[0]]
+    best = min(dips, key=rank)
+    curve = tuple(found[dt_min] for dt_min in sorted({*grid, best}) if dt_min in found)
+    return Supertargets(found[best], curve, tuple(dt_min for dt_min in grid if dt_min in refusals))
+
+
+def _refined(rank: Callable[[float], tuple[float, float]], low: float, best: float, high: float) -> float:
+    """Halve the bracket round its best point. That needs no smoothness, so it can close in on a jump."""
+    while high - low > _RESOLUTION_K:
+        left, right = (low + best) / 2, (best + high) / 2
+        low, best, high = min(
+            (left, best, right), (low, left, best), (best, right, high), key=lambda t: rank(t[1])
+        )
+    return best
