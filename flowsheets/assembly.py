@@ -1,13 +1,16 @@
 """Joining, specifying and initialising the flowsheets of the case studies."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
 import networkx
 from idaes.core import StateBlockData, UnitModelBlockData
 from idaes.core.util.initialization import propagate_state
-from pyomo.environ import Constraint, Var, units
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.constraint import ScalarConstraint
+from pyomo.environ import Constraint, Var, is_constant, units, value
 from pyomo.network import Arc, Port
 
 import pinch_idaes as pi
@@ -25,6 +28,19 @@ def connect(flowsheet: Any, *chain: Any) -> None:
         flowsheet.add_component(name, Arc(source=source, destination=destination))
 
 
+def add_parameter(flowsheet: Any, name: str, start: float, low: float | None, high: float | None) -> Any:
+    """A fixed variable that a study may set or vary, within the limits that the model can bear."""
+    parameter = Var(initialize=start, bounds=(low, high))
+    flowsheet.add_component(name, parameter)
+    parameter.fix()
+    return parameter
+
+
+def net_power_kw(*machines: Any) -> Any:
+    """The shaft power that compressors and turbines give, all told."""
+    return -sum(units.convert(machine.work_mechanical[0], units.kW) for machine in machines)
+
+
 def mol_per_second(package: Any, component: str, kg_h: float) -> float:
     return kg_h / 3600 / package.kg_per_mol[component]
 
@@ -37,24 +53,38 @@ def fix_gas_feed(feed: Any, kg_h: Mapping[str, float], celsius: float, bar: floa
     state.pressure.fix(bar * BAR)
 
 
-def fix_outlet(unit: Any, celsius: float | None = None, bar: float | None = None) -> None:
+def fix_outlet(unit: Any, celsius: Any = None, bar: Any = None) -> None:
+    """Specify a unit's outlet by numbers, or by expressions of the study's parameters."""
     state = unit.control_volume.properties_out[0]
     if celsius is not None:
-        state.temperature.fix(celsius + ZERO_CELSIUS)
+        follow(state.temperature, celsius + ZERO_CELSIUS)
     if bar is not None:
-        state.pressure.fix(bar * BAR)
+        follow(state.pressure, bar * BAR)
+
+
+class Specification(ScalarConstraint):
+    """An equation that gives ``variable`` its value, and that initialisation treats as fixing it."""
+
+    @property
+    def variable(self) -> Any:
+        return self.expr.args[0]
 
 
 def follow(variable: Any, expression: Any) -> None:
-    """Tie a unit's variable to an expression of the study's parameters, in the variable's own units."""
-    block = variable.parent_block()
-    while not isinstance(block, UnitModelBlockData):
-        block = block.parent_block()
+    """Tie a unit's variable to an expression of the study's parameters, in the variable's own units.
+
+    A plain number fixes it.
+    """
+    if is_constant(expression):
+        variable.fix(expression)
+        return
+    unit = variable.parent_block()
+    while not isinstance(unit, UnitModelBlockData):
+        unit = unit.parent_block()
     variable.unfix()
-    variable.set_value(expression())
-    number = len(block.component_map(Constraint))
-    link = Constraint(expr=variable == expression * units.get_units(variable))
-    block.add_component(f"specification_{number}", link)
+    variable.set_value(value(expression))
+    link = Specification(expr=variable == expression * units.get_units(variable))
+    unit.add_component(unique_component_name(unit, f"{variable.parent_component().local_name}_link"), link)
 
 
 def initialize_in_order(flowsheet: Any) -> None:
@@ -69,26 +99,26 @@ def initialize_in_order(flowsheet: Any) -> None:
 
 
 def _initialize_unit(unit: Any, inlets: list[Any]) -> None:
-    held = [variable for port in inlets for variable in port.iter_vars(fixed=False)]
-    for variable in held:
+    links = [link for link in unit.component_objects(Constraint) if isinstance(link, Specification)]
+    states = [block for block in unit.block_data_objects() if isinstance(block, StateBlockData)]
+    with _held(variable for port in inlets for variable in port.iter_vars()):
+        with _held(link.variable for link in links):
+            for state in states:
+                if inlets:
+                    _start_from(next(inlets[0].iter_vars()).parent_block(), state)
+                state.settle()
+        pi.solve(unit)
+
+
+@contextmanager
+def _held(variables: Iterable[Any]) -> Iterator[None]:
+    free = [variable for variable in variables if not variable.fixed]
+    for variable in free:
         variable.fix()
     try:
-        specified = [
-            c.expr.args[0] for c in unit.component_objects(Constraint) if "specification" in c.local_name
-        ]
-        states = [block for block in unit.block_data_objects() if isinstance(block, StateBlockData)]
-        for variable in specified:
-            variable.fix()
-        first = next(inlets[0].iter_vars()).parent_block() if inlets else None
-        for state in states:
-            if first is not None:
-                _start_from(first, state)
-            state.settle()
-        for variable in specified:
-            variable.unfix()
-        pi.solve(unit)
+        yield
     finally:
-        for variable in held:
+        for variable in free:
             variable.unfix()
 
 

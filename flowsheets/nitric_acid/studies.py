@@ -1,50 +1,120 @@
-"""The study of section 10.2 of the thesis: the most power that the plant's own heat can make."""
+"""The studies of chapter 10 of the thesis: the most power that the plant's own heat can make."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import pinch_idaes as pi
 
+from ..concepts import parse_concept
+from ..economics import EXCHANGER_COST, EXCHANGER_COST_ASSUMPTION
 from . import flowsheet
 
-# The thesis's installed cost of 4000 A^0.6 US$ (section 10.3.4), at a fifth of it per year.
-_EXCHANGER_COST = pi.CostLaw(coefficient=800, exponent=0.6)
+
+@dataclass(frozen=True)
+class _Concept:
+    """``start`` holds the parameters that differ from the base case."""
+
+    vary: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+
+
+_TAIL_GAS = {"tail_gas_temperature_c": (500, 700)}
+_AT_THE_LIMITS = {"tail_gas_temperature_c": 700, "steam_pressure_bar": 100}
+CONCEPTS = {
+    "conventional": _Concept(
+        _TAIL_GAS | {"steam_pressure_bar": (80, 100), "steam_flow_kg_h": (10_000, 45_000)}
+    ),
+    # The enthalpies of Table 10.1 imply this efficiency; the optimised designs have 72 %.
+    "base-case": _Concept(start={"steam_turbine_efficiency": 0.8}),
+    "saturated": _Concept(
+        _TAIL_GAS | {"water_flow_kg_h": (20_000, 70_000)},
+        _AT_THE_LIMITS | {"steam_flow_kg_h": 0, "water_flow_kg_h": 35_000},
+    ),
+    # The smaller turbine is the less efficient (section 10.3.5).
+    "saturated-steam": _Concept(
+        _TAIL_GAS | {"water_flow_kg_h": (15_000, 60_000), "steam_flow_kg_h": (0, 30_000)},
+        _AT_THE_LIMITS
+        | {"steam_flow_kg_h": 5000, "water_flow_kg_h": 30_000, "steam_turbine_efficiency": 0.67},
+    ),
+    "three-level": _Concept(
+        _TAIL_GAS
+        | {
+            "steam_flow_kg_h": (10_000, 40_000),
+            "mp_steam_flow_kg_h": (0, 20_000),
+            "lp_steam_flow_kg_h": (0, 25_000),
+        },
+        _AT_THE_LIMITS | {"steam_flow_kg_h": 20_000},
+    ),
+}
+VARIANTS = ("dew", "modern")
+
+_FILM_COEFFICIENTS = {
+    0.15: (
+        "ammonia_heater",
+        "primary_air_heater",
+        "burner_gas_cooler",
+        "oxidation_cooler",
+        "dry_cooler",
+        "secondary_air_cooler",
+        "exhaust_cooler",
+    ),
+    0.3: ("compressed_gas_cooler", "tail_gas_heater"),
+    0.6: ("cooler_condenser",),
+    2.0: ("boiler", "mp_boiler", "lp_boiler"),
+}
 _COOLING_WATER = pi.Utility("Cooling water", "cold", 293.15, 303.15, h_kw_m2k=2.0, price_per_kw_year=10)
 _ASSUMPTIONS = (
     "Film coefficients in kW/m²K are assumed: 0.15 for gas below 6 bar, 0.3 for gas at 9 to 10 bar, "
     "0.6 in the cooler-condenser, and 2 for water and steam.",
-    "An exchanger costs the thesis's 4000 A^0.6 US$, of which 20 % is assumed to be charged each year.",
+    EXCHANGER_COST_ASSUMPTION,
     "Cooling water is assumed to go from 20 to 30 °C and to cost 10 US$ per kW and year.",
-    "The cooler-condenser releases its heat evenly from 135 to 50 °C. Absorber heat is not recovered.",
+    "Absorber heat is not recovered.",
 )
+_LINEAR = "The cooler-condenser releases its heat evenly from 135 to 50 °C."
+_DEW = "Water condenses only below its dew point, and the heat of forming acid is not recovered."
 
 
 def study(concept: str = "conventional") -> pi.Study:
-    if concept != "conventional":
-        raise pi.InputError(f"nitric-acid has no concept '{concept}'. Known: conventional.")
-    m = flowsheet.build()
+    """One of ``CONCEPTS``, with ``+dew`` for the dew-point condenser and ``+modern`` for Table 10.6."""
+    name, variants = parse_concept("nitric-acid", concept, CONCEPTS, VARIANTS)
+    chosen, dew_point = CONCEPTS[name], "dew" in variants
+    m = flowsheet.build(three_levels=name == "three-level", dew_point=dew_point)
+    fs = m.fs
+    for parameter, number in chosen.start.items():
+        fs.component(parameter).fix(number)
     flowsheet.set_operating_conditions(m)
     flowsheet.initialize(m)
+    if "modern" in variants:
+        for machine, efficiency in flowsheet.MODERN_EFFICIENCIES.items():
+            fs.component(f"{machine}_efficiency").fix(efficiency)
     flowsheet.solve(m)
-    fs = m.fs
-    thin_gas = (fs.ammonia_heater, fs.burner_gas_cooler, fs.oxidation_cooler, fs.secondary_air_cooler)
-    options = {unit: pi.StreamOptions(h_kw_m2k=0.15) for unit in thin_gas} | {
-        fs.exhaust_cooler: pi.StreamOptions(h_kw_m2k=0.15, soft_target=True),
-        fs.cooler_condenser: pi.StreamOptions(h_kw_m2k=0.6, straight_line=True),
-        fs.compressed_gas_cooler: pi.StreamOptions(h_kw_m2k=0.3),
-        fs.tail_gas_heater: pi.StreamOptions(h_kw_m2k=0.3),
-        fs.boiler: pi.StreamOptions(h_kw_m2k=2.0),
-    }
+    always_listed = ("tail_gas_temperature_c", "steam_pressure_bar", "steam_flow_kg_h", "water_flow_kg_h")
     return pi.Study(
         m,
-        vary=[
-            (fs.tail_gas_temperature_c, (500, 700)),
-            (fs.steam_pressure_bar, (80, 100)),
-            (fs.steam_flow_kg_h, (10_000, 45_000)),
-        ],
-        parameters=[fs.water_flow_kg_h],
+        vary=chosen.vary,
+        parameters=[*always_listed, "steam_turbine_efficiency"],
         maximize=fs.net_power_kw,
         dt_min=20,
-        extraction={"exclude": [fs.burner, fs.absorber], "options": options},
+        extraction=extraction(fs),
         utilities=[_COOLING_WATER],
-        exchanger_cost=_EXCHANGER_COST,
-        assumptions=_ASSUMPTIONS,
+        exchanger_cost=EXCHANGER_COST,
+        assumptions=(*_ASSUMPTIONS, _DEW if dew_point else _LINEAR),
         name="nitric-acid",
     )
+
+
+def extraction(fs: Any) -> dict[str, Any]:
+    """The keyword arguments of ``pi.extract`` for this flowsheet."""
+    dew_point = hasattr(fs, "acid_former")
+    options = {
+        fs.component(unit): pi.StreamOptions(
+            h_kw_m2k=h,
+            soft_target=unit == "exhaust_cooler",
+            straight_line=unit == "cooler_condenser" and not dew_point,
+        )
+        for h, units in _FILM_COEFFICIENTS.items()
+        for unit in units
+        if hasattr(fs, unit)
+    }
+    return {"exclude": [fs.burner, fs.absorber, *([fs.acid_former] if dew_point else [])], "options": options}

@@ -1,14 +1,28 @@
 """What the property packages share: SI units, total balances, and initialisation without a solver."""
 
+import sys
 from collections.abc import Iterable
 from typing import Any
 
-from idaes.core import EnergyBalanceType, MaterialBalanceType, MaterialFlowBasis, StateBlock, StateBlockData
+from idaes.core import (
+    EnergyBalanceType,
+    MaterialBalanceType,
+    MaterialFlowBasis,
+    StateBlock,
+    StateBlockData,
+    declare_process_block_class,
+)
 from idaes.core.util.initialization import fix_state_vars, revert_state_vars
-from pyomo.environ import units
+from pyomo.environ import Expression, NonNegativeIntegers, units
 
 JOULE_PER_MOL = units.J / units.mol
 MOL_PER_SECOND = units.mol / units.s
+
+
+def block_class(name: str, data_class: type, **options: Any) -> Any:
+    """The class that users construct. IDAES's decorator hides it in the module, out of a linter's sight."""
+    declare_process_block_class(name, **options)(data_class)
+    return getattr(sys.modules[data_class.__module__], name)
 
 
 def declare_metadata(metadata: Any, properties: Iterable[str] = (), on_demand: Iterable[str] = ()) -> None:
@@ -39,6 +53,16 @@ class ExplicitStateBlock(StateBlock):
 
 
 class MolarStateData(StateBlockData):
+    def build(self) -> None:
+        super().build()
+        self.shared = Expression(NonNegativeIntegers)
+
+    def share(self, expression: Any) -> Any:
+        """Name a subexpression that is used many times, so that Pyomo writes it for the solver once."""
+        index = len(self.shared)
+        self.shared[index] = expression
+        return self.shared[index]
+
     def default_material_balance_type(self) -> Any:
         return MaterialBalanceType.componentTotal
 

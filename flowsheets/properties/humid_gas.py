@@ -13,22 +13,28 @@ from idaes.core import (
     PhaseType,
     PhysicalParameterBlock,
     VaporPhase,
-    declare_process_block_class,
 )
+from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Var, log, units, value
 
 from . import if97
-from .base import JOULE_PER_MOL, MOL_PER_SECOND, ExplicitStateBlock, MolarStateData, declare_metadata
-from .species import GAS_CONSTANT, GASES, JOINT_K, WATER
+from .base import (
+    JOULE_PER_MOL,
+    MOL_PER_SECOND,
+    ExplicitStateBlock,
+    MolarStateData,
+    block_class,
+    declare_metadata,
+)
+from .species import GAS_CONSTANT, GASES, JOINT_K, WATER, mixture_enthalpy
 
 _DEW_SMOOTHING = 1e-5  # mole fraction
 _NEARLY_CRITICAL_K = 640.0
 _TRACE = 1e-9  # keeps a stream with no flow, or with water alone, from dividing by zero
 
 
-@declare_process_block_class("HumidGasProperties")
 class HumidGasPropertiesData(PhysicalParameterBlock):
     CONFIG = PhysicalParameterBlock.CONFIG()
     CONFIG.declare("gases", ConfigValue(default=("N2", "O2"), description="Names of the gases besides H2O"))
@@ -38,6 +44,9 @@ class HumidGasPropertiesData(PhysicalParameterBlock):
         super().build()
         self._state_block_class = HumidGasState
         self.Vap, self.Liq = VaporPhase(), LiquidPhase()
+        for name in self.config.gases:
+            if name not in GASES:
+                raise ConfigurationError(f"{self.name} knows no gas '{name}'. Known: {', '.join(GASES)}.")
         self.gases = {name: GASES[name] for name in (*self.config.gases, "H2O")}
         self.liquids = {liquid.name: liquid for liquid in (WATER, *self.config.liquids)}
         self.kg_per_mol = {name: one.kg_per_mol for name, one in {**self.gases, **self.liquids}.items()}
@@ -53,7 +62,6 @@ class HumidGasPropertiesData(PhysicalParameterBlock):
         declare_metadata(metadata, always, on_demand=["enth_mol", "entr_mol"])
 
 
-@declare_process_block_class("HumidGasState", block_class=ExplicitStateBlock)
 class HumidGasStateData(MolarStateData):
     def build(self) -> None:
         super().build()
@@ -77,7 +85,7 @@ class HumidGasStateData(MolarStateData):
         # The divisor is written as (y - y*) + (1 - y), which stays positive above the boiling point.
         volatile = sum(flows[name] for name in package.gases)
         self.water_share = Expression(expr=flows["H2O"] / (volatile + _TRACE * MOL_PER_SECOND))
-        saturated = if97.saturation_pressure(self.kelvin_subcritical) * units.Pa / self.pressure
+        saturated = if97.saturation_pressure(self.kelvin_subcritical, self.share) * units.Pa / self.pressure
         self.water_over_saturation = Expression(expr=self.water_share - saturated)
         self.excess_water = Expression(expr=smooth_max(self.water_over_saturation, 0, _DEW_SMOOTHING))
         self.condensation = Constraint(
@@ -87,27 +95,30 @@ class HumidGasStateData(MolarStateData):
 
         @self.Expression(package.phase_list)
         def flow_enthalpy(_: Any, phase: str) -> Any:
-            return self._sum_over(phase, "enthalpy") * JOULE_PER_MOL
+            flows, temperatures = self._phase(phase)
+            return mixture_enthalpy(flows, *temperatures) * JOULE_PER_MOL
 
-    def _sum_over(self, phase: str, quantity: str) -> Any:
-        if phase == "Vap":
-            species, temperatures = self.params.gases, [self.kelvin_below_joint, self.kelvin_above_joint]
-        else:
-            species, temperatures = self.params.liquids, [self.kelvin_subcritical]
-        return sum(
-            self.get_material_flow_terms(phase, name) * getattr(one, quantity)(*temperatures)
-            for name, one in species.items()
-        )
+    def _phase(self, phase: str) -> tuple[list[tuple[Any, Any]], list[Any]]:
+        """The (flow, species) pairs of a phase, and the temperatures that its species take."""
+        if phase == "Liq":
+            flows = [(self.get_material_flow_terms(phase, j), one) for j, one in self.params.liquids.items()]
+            return flows, [self.kelvin_subcritical]
+        # The condensate is taken off in a term of its own, which keeps the sums of flows plainly linear.
+        flows = [(self.flow_mol_comp[j], one) for j, one in self.params.gases.items()]
+        flows.append((-1.0 * self.flow_condensate, GASES["H2O"]))
+        return flows, [self.kelvin_below_joint, self.kelvin_above_joint]
 
     def _enth_mol(self) -> None:
         self.enth_mol = Expression(expr=sum(self.flow_enthalpy.values()) / self.flow_mol)
 
     def _entr_mol(self) -> None:
         flows = [self.get_material_flow_terms("Vap", name) for name in self.params.gases]
-        per_bar = self.pressure / (1e5 * units.Pa) / sum(flows)
+        per_bar = self.share(self.pressure / (1e5 * units.Pa) / sum(flows))
         # Half the logarithm of the square is defined for a gas that is absent.
         mixing = sum(flow * log((flow * per_bar) ** 2 + _TRACE**2) / 2 for flow in flows)
-        entropy = self._sum_over("Vap", "entropy") + self._sum_over("Liq", "entropy") - GAS_CONSTANT * mixing
+        entropy = -GAS_CONSTANT * mixing
+        for pairs, temperatures in map(self._phase, self.params.phase_list):
+            entropy += sum(flow * species.entropy(*temperatures) for flow, species in pairs)
         self.entr_mol = Expression(expr=entropy / self.flow_mol * JOULE_PER_MOL / units.K)
 
     def settle(self) -> None:
@@ -130,6 +141,5 @@ class HumidGasStateData(MolarStateData):
         }
 
 
-# The decorators above put these classes into the module.
-HumidGasProperties: Any = globals()["HumidGasProperties"]
-HumidGasState: Any = globals()["HumidGasState"]
+HumidGasProperties = block_class("HumidGasProperties", HumidGasPropertiesData)
+HumidGasState = block_class("HumidGasState", HumidGasStateData, block_class=ExplicitStateBlock)

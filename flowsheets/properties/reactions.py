@@ -7,15 +7,13 @@ from idaes.core import (
     ReactionBlockBase,
     ReactionBlockDataBase,
     ReactionParameterBlock,
-    declare_process_block_class,
 )
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Set
 
-from .base import declare_metadata
+from .base import block_class, declare_metadata
 
 
-@declare_process_block_class("Stoichiometry")
 class StoichiometryData(ReactionParameterBlock):
     CONFIG = ReactionParameterBlock.CONFIG()
     CONFIG.declare("reactions", ConfigValue(description="For each reaction, moles formed by component"))
@@ -43,12 +41,10 @@ class _NothingToInitialize(ReactionBlockBase):
         """The block has no variables."""
 
 
-@declare_process_block_class("Reactions", block_class=_NothingToInitialize)
 class ReactionsData(ReactionBlockDataBase):
     def get_reaction_rate_basis(self) -> Any:
         return MaterialFlowBasis.molar
 
 
-# The decorators above put these classes into the module.
-Stoichiometry: Any = globals()["Stoichiometry"]
-Reactions: Any = globals()["Reactions"]
+Stoichiometry = block_class("Stoichiometry", StoichiometryData)
+Reactions = block_class("Reactions", ReactionsData, block_class=_NothingToInitialize)

@@ -40,6 +40,10 @@ class Gas:
     below_1000_k: Sequence[float]
     above_1000_k: Sequence[float]
 
+    @property
+    def heat_capacities(self) -> list[Sequence[float]]:
+        return [[GAS_CONSTANT * a for a in row[:5]] for row in (self.below_1000_k, self.above_1000_k)]
+
     def enthalpy(self, below: Any, above: Any) -> Any:
         low, high = self.below_1000_k, self.above_1000_k[:5]
         return GAS_CONSTANT * (low[5] - _heat(high, JOINT_K) + _heat(low[:5], below) + _heat(high, above))
@@ -61,11 +65,33 @@ class Liquid:
     standard_entropy: float
     cp: Sequence[float]
 
+    @property
+    def heat_capacities(self) -> list[Sequence[float]]:
+        return [self.cp]
+
     def enthalpy(self, temperature: Any) -> Any:
         return self.formation_enthalpy - _heat(self.cp, _STANDARD_K) + _heat(self.cp, temperature)
 
     def entropy(self, temperature: Any) -> Any:
         return self.standard_entropy - _entropy(self.cp, _STANDARD_K) + _entropy(self.cp, temperature)
+
+
+def mixture_enthalpy(flows: Sequence[tuple[Any, Gas | Liquid]], *temperatures: Any) -> Any:
+    """Σ flow × enthalpy over gases alone or liquids alone, at the temperatures that those take.
+
+    The flows are summed within each coefficient, so there is one polynomial however many the species.
+    That makes a flowsheet several times quicker to hand to the solver.
+    """
+    total = sum(flow * species.enthalpy(*(0.0 for _ in temperatures)) for flow, species in flows)
+    for part, temperature in enumerate(temperatures):
+        polynomials = [species.heat_capacities[part] for _, species in flows]
+        heat = 0.0
+        for power in range(max(map(len, polynomials)), 0, -1):
+            terms = zip(flows, polynomials, strict=True)
+            coefficient = sum(cp[power - 1] / power * flow for (flow, _), cp in terms if len(cp) >= power)
+            heat = (heat + coefficient) * temperature
+        total += heat
+    return total
 
 
 _ROWS = json.loads(files(__package__).joinpath("gases.json").read_text(encoding="utf-8"))["gases"]

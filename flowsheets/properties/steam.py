@@ -6,13 +6,20 @@ gives one temperature and the vapour part another, and at most one of them diffe
 
 from typing import Any
 
-from idaes.core import Component, LiquidPhase, PhysicalParameterBlock, VaporPhase, declare_process_block_class
+from idaes.core import Component, LiquidPhase, PhysicalParameterBlock, VaporPhase
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, Expression, Var, units, value
 from scipy.optimize import brentq
 
 from . import if97
-from .base import JOULE_PER_MOL, MOL_PER_SECOND, ExplicitStateBlock, MolarStateData, declare_metadata
+from .base import (
+    JOULE_PER_MOL,
+    MOL_PER_SECOND,
+    ExplicitStateBlock,
+    MolarStateData,
+    block_class,
+    declare_metadata,
+)
 
 _SMOOTHING = 0.2  # J/mol; rounds the corners at saturation by 0.003 K at most
 _COLDEST, _HOTTEST = 260.0, 1300.0
@@ -24,7 +31,6 @@ def enthalpy_at(temperature: float, pressure: float) -> float:
     return (if97.liquid_enthalpy if is_liquid else if97.vapour_enthalpy)(temperature, pressure)
 
 
-@declare_process_block_class("SteamProperties")
 class SteamPropertiesData(PhysicalParameterBlock):
     def build(self) -> None:
         super().build()
@@ -37,7 +43,6 @@ class SteamPropertiesData(PhysicalParameterBlock):
         declare_metadata(metadata, always, on_demand=["entr_mol"])
 
 
-@declare_process_block_class("SteamState", block_class=ExplicitStateBlock)
 class SteamStateData(MolarStateData):
     def build(self) -> None:
         super().build()
@@ -52,24 +57,25 @@ class SteamStateData(MolarStateData):
 
         pressure, saturation = self.pressure / units.Pa, self.temperature_sat / units.K
         enthalpy, bubble, dew = (h / JOULE_PER_MOL for h in (self.enth_mol, self.enth_bubble, self.enth_dew))
-        as_liquid, as_vapour = smooth_min(enthalpy, bubble, _SMOOTHING), smooth_max(enthalpy, dew, _SMOOTHING)
+        as_liquid = self.share(smooth_min(enthalpy, bubble, _SMOOTHING))
+        as_vapour = self.share(smooth_max(enthalpy, dew, _SMOOTHING))
         self.vapor_frac = Expression(expr=(enthalpy - as_liquid + dew - as_vapour) / (dew - bubble))
         self.enth_liquid = Expression(expr=as_liquid * JOULE_PER_MOL)
         liquid, vapour = self.temperature_liquid / units.K, self.temperature_vapour / units.K
-        self.saturation = Constraint(expr=saturation == if97.saturation_temperature(pressure))
-        self.bubble_point = Constraint(expr=bubble == if97.liquid_enthalpy(saturation, pressure))
-        self.dew_point = Constraint(expr=dew == if97.vapour_enthalpy(saturation, pressure))
-        self.liquid_part = Constraint(expr=as_liquid == if97.liquid_enthalpy(liquid, pressure))
-        self.vapour_part = Constraint(expr=as_vapour == if97.vapour_enthalpy(vapour, pressure))
+        self.saturation = Constraint(expr=saturation == if97.saturation_temperature(pressure, self.share))
+        self.bubble_point = Constraint(expr=bubble == if97.liquid_enthalpy(saturation, pressure, self.share))
+        self.dew_point = Constraint(expr=dew == if97.vapour_enthalpy(saturation, pressure, self.share))
+        self.liquid_part = Constraint(expr=as_liquid == if97.liquid_enthalpy(liquid, pressure, self.share))
+        self.vapour_part = Constraint(expr=as_vapour == if97.vapour_enthalpy(vapour, pressure, self.share))
         self.both_parts = Constraint(expr=self.temperature / units.K == liquid + vapour - saturation)
 
     def _entr_mol(self) -> None:
         pressure, saturation = self.pressure / units.Pa, self.temperature_sat / units.K
         entropy = (
-            if97.liquid_entropy(self.temperature_liquid / units.K, pressure)
+            if97.liquid_entropy(self.temperature_liquid / units.K, pressure, self.share)
             + self.vapor_frac * (self.enth_dew - self.enth_bubble) / JOULE_PER_MOL / saturation
-            + if97.vapour_entropy(self.temperature_vapour / units.K, pressure)
-            - if97.vapour_entropy(saturation, pressure)
+            + if97.vapour_entropy(self.temperature_vapour / units.K, pressure, self.share)
+            - if97.vapour_entropy(saturation, pressure, self.share)
         )
         self.entr_mol = Expression(expr=entropy * JOULE_PER_MOL / units.K)
 
@@ -101,6 +107,5 @@ class SteamStateData(MolarStateData):
         return {"flow_mol": self.flow_mol, "enth_mol": self.enth_mol, "pressure": self.pressure}
 
 
-# The decorators above put these classes into the module.
-SteamProperties: Any = globals()["SteamProperties"]
-SteamState: Any = globals()["SteamState"]
+SteamProperties = block_class("SteamProperties", SteamPropertiesData)
+SteamState = block_class("SteamState", SteamStateData, block_class=ExplicitStateBlock)

@@ -1,0 +1,19 @@
+"""Reading a concept's name, such as ``saturated+dew``: a concept, then any of its variants."""
+
+from collections.abc import Collection
+
+import pinch_idaes as pi
+
+
+def parse_concept(
+    study: str, concept: str, concepts: Collection[str], variants: Collection[str]
+) -> tuple[str, set[str]]:
+    """The concept and its variants. With variants alone, the concept is the first of ``concepts``."""
+    parts = {part.strip() for part in concept.split("+")}
+    chosen = parts - set(variants) or {next(iter(concepts))}
+    if len(chosen) > 1 or not chosen <= set(concepts):
+        raise pi.InputError(
+            f"{study} has no concept '{concept}'. Known: {', '.join(concepts)}, "
+            f"to which may be added {' and '.join('+' + variant for variant in variants)}."
+        )
+    return chosen.pop(), parts & set(variants)
