@@ -1,5 +1,7 @@
 """Problem files: JSON or TOML in, JSON out."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 from ..model.atomic import FilePath, write_atomically
 from ..model.costs import CostLaw
 from ..model.errors import InputError
-from ..model.problem import Problem, ShellAndTube
+from ..model.problem import MatchRule, Problem, ShellAndTube
 from ..model.stream import Kind, Stream
 from ..model.temperature import TemperatureUnit, from_kelvin, to_kelvin
 from ..model.utility import Utility
@@ -19,10 +21,19 @@ class CostLawEntry(Schema):
     fixed: float = 0.0
     coefficient: float
     exponent: float = 1.0
+    per_shell: float = 0.0
+    whole_size: bool = False
+    max_size: float | None = None
+    fixed_every: float | None = None
+    break_size: float | None = None
+    beyond: CostLawEntry | None = None
+
+    def build(self) -> CostLaw:
+        return CostLaw(**self.model_dump(exclude={"beyond"}), beyond=_law(self.beyond))
 
 
 def _law(entry: CostLawEntry | None) -> CostLaw | None:
-    return CostLaw(**entry.model_dump()) if entry else None
+    return entry.build() if entry else None
 
 
 class StreamEntry(Schema):
@@ -59,6 +70,7 @@ class UtilityEntry(Schema):
     price_per_kw_year: float = 0.0
     exchanger_cost: CostLawEntry | None = None
     furnace_cost: CostLawEntry | None = None
+    material: str | None = None
 
     def build(self, unit: TemperatureUnit) -> Utility:
         t_supply, t_target = (
@@ -73,11 +85,26 @@ class UtilityEntry(Schema):
             price_per_kw_year=self.price_per_kw_year,
             exchanger_cost=_law(self.exchanger_cost),
             furnace_cost=_law(self.furnace_cost),
+            material=self.material,
         )
 
 
 class ShellAndTubeEntry(Schema):
     xp: float = 0.9
+    max_area_m2: float | None = None
+
+
+class MatchRuleEntry(Schema):
+    hot: str
+    cold: str
+    forbidden: bool = False
+    required: bool = False
+    min_duty_kw: float | None = None
+    exchanger_cost: CostLawEntry | None = None
+
+    def build(self) -> MatchRule:
+        plain = self.model_dump(exclude={"exchanger_cost"})
+        return MatchRule(**plain, exchanger_cost=_law(self.exchanger_cost))
 
 
 class ProblemDocument(Schema):
@@ -93,6 +120,11 @@ class ProblemDocument(Schema):
     utilities: list[UtilityEntry] | None = None
     exchanger_cost: CostLawEntry | None = None
     shell_and_tube: ShellAndTubeEntry | None = None
+    match_rules: list[MatchRuleEntry] | None = None
+    material_costs: dict[str, CostLawEntry] | None = None
+    split_cost: float = 0.0
+    max_units: int | None = None
+    max_splits: int | None = None
 
     def build(self) -> Problem:
         unit, shells = self.temperature_unit, self.shell_and_tube
@@ -108,6 +140,11 @@ class ProblemDocument(Schema):
             temperature_unit=unit,
             best_published=self.best_published,
             assumptions=self.assumptions or (),
+            match_rules=[entry.build() for entry in self.match_rules or ()],
+            material_costs={key: law.build() for key, law in (self.material_costs or {}).items()} or None,
+            split_cost=self.split_cost,
+            max_units=self.max_units,
+            max_splits=self.max_splits,
         )
 
 
@@ -136,8 +173,13 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         min_approach=problem.min_approach,
         streams=[_stream_entry(stream, unit) for stream in problem.streams],
         utilities=[_utility_entry(utility, unit) for utility in problem.utilities],
-        exchanger_cost=problem.exchanger_cost and asdict(problem.exchanger_cost),
-        shell_and_tube=problem.shell_and_tube and asdict(problem.shell_and_tube),
+        exchanger_cost=_law_entry(problem.exchanger_cost),
+        shell_and_tube=problem.shell_and_tube and without_empty(**asdict(problem.shell_and_tube)),
+        match_rules=[_rule_entry(rule) for rule in problem.match_rules],
+        material_costs={key: _law_entry(law) for key, law in (problem.material_costs or {}).items()} or None,
+        split_cost=problem.split_cost or None,
+        max_units=problem.max_units,
+        max_splits=problem.max_splits,
         assumptions=list(problem.assumptions),
         best_published=problem.best_published and dict(problem.best_published),
     )
@@ -145,6 +187,24 @@ def problem_document(problem: Problem) -> dict[str, Any]:
 
 def without_empty(**entries: Any) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value not in (None, "", [])}
+
+
+def _law_entry(law: CostLaw | None) -> dict[str, Any] | None:
+    if law is None:
+        return None
+    options = law.options() | {"beyond": _law_entry(law.beyond)}
+    return without_empty(fixed=law.fixed, coefficient=law.coefficient, exponent=law.exponent, **options)
+
+
+def _rule_entry(rule: MatchRule) -> dict[str, Any]:
+    return without_empty(
+        hot=rule.hot,
+        cold=rule.cold,
+        forbidden=rule.forbidden or None,
+        required=rule.required or None,
+        min_duty_kw=rule.min_duty_kw,
+        exchanger_cost=_law_entry(rule.exchanger_cost),
+    )
 
 
 def _stream_entry(stream: Stream, unit: TemperatureUnit) -> dict[str, Any]:
@@ -163,5 +223,6 @@ def _stream_entry(stream: Stream, unit: TemperatureUnit) -> dict[str, Any]:
 
 
 def _utility_entry(utility: Utility, unit: TemperatureUnit) -> dict[str, Any]:
-    entry = without_empty(**asdict(utility))
+    laws = {key: _law_entry(getattr(utility, key)) for key in ("exchanger_cost", "furnace_cost")}
+    entry = without_empty(**asdict(utility) | laws)
     return entry | {key: from_kelvin(entry[key], unit) for key in ("t_supply", "t_target") if key in entry}

@@ -10,7 +10,7 @@ from ..model.network import Exchanger, Network, Path, Rating
 from ..model.problem import Problem
 from ..model.stream import Kind, Stream
 from ..model.utility import Utility
-from .sizing import Side, counter_current_area, temperature_profile
+from .sizing import Side, counter_current_area, shell_train, temperature_profile
 
 _CLOSURE = 1e-6  # of a stream's duty, and of the sum of a split's fractions
 _APPROACH_SLACK_K = 1e-5
@@ -21,14 +21,16 @@ def rate(network: Network) -> Network:
 
     Raises:
         InputError: the network does not hang together, such as a path with an unknown exchanger.
-        InfeasibleError: a stream misses its target, or an approach is too small.
+        InfeasibleError: a stream misses its target, an approach is too small, or the network breaks one
+            of the problem's rules and limits.
     """
     problem = network.problem
     sides = locate_sides(network)
     utilities = {utility.name: utility for utility in problem.utilities}
     rated = [_rate_exchanger(unit, problem, sides, utilities) for unit in network.exchangers]
-    total = sum(unit.rating.capital_cost + unit.rating.utility_cost for unit in rated if unit.rating)
-    return replace(network, exchangers=tuple(rated), total_annual_cost=total)
+    _check_rules(network)
+    network = replace(network, exchangers=tuple(rated))
+    return replace(network, total_annual_cost=network.capital_cost + network.utility_cost)
 
 
 def locate_sides(network: Network) -> dict[tuple[str, Kind], Side]:
@@ -44,7 +46,38 @@ def locate_sides(network: Network) -> dict[tuple[str, Kind], Side]:
                 f"the exchangers on stream '{stream.name}' move {moved:g} kW, "
                 f"but its duty is {stream.duty_kw:g} kW"
             )
+    for (name, _), side in sides.items():
+        if not may_overshoot(side.stream) and side.outlet > side.stream.duty_kw * (1 + 10 * _CLOSURE):
+            raise InfeasibleError(
+                f"exchanger '{name}' takes its branch of '{side.stream.name}' past the end of the stream's "
+                "curve, where its temperature is unknown"
+            )
     return sides
+
+
+def may_overshoot(stream: Stream) -> bool:
+    """Whether a branch may pass the stream's target before it remixes. Only a constant CP says how."""
+    return len(stream.curve) == 2 and stream.t_supply != stream.t_target
+
+
+def _check_rules(network: Network) -> None:
+    problem = network.problem
+    for rule in problem.match_rules:
+        units = [unit for unit in network.exchangers if (unit.hot, unit.cold) == (rule.hot, rule.cold)]
+        pair = f"'{rule.hot}' and '{rule.cold}'"
+        if rule.forbidden and units:
+            raise InfeasibleError(f"exchanger '{units[0].name}' joins {pair}, which is forbidden")
+        if rule.required and not units:
+            raise InfeasibleError(f"no exchanger joins {pair}, which is required")
+        duty = sum(unit.duty_kw for unit in units)
+        if duty < (rule.min_duty_kw or 0.0) * (1 - _CLOSURE):
+            raise InfeasibleError(f"{pair} exchange {duty:g} kW, but {rule.min_duty_kw:g} kW are required")
+    for what, count, limit in (
+        ("units", len(network.exchangers), problem.max_units),
+        ("splits", network.splits, problem.max_splits),
+    ):
+        if limit is not None and count > limit:
+            raise InfeasibleError(f"the network has {count} {what}, but max_{what} is {limit}")
 
 
 def _check_names(network: Network) -> None:
@@ -130,10 +163,10 @@ def _rate_exchanger(
         raise InfeasibleError(
             f"exchanger '{unit.name}' has an approach of {approach:.3f} K; it must be above {least:g} K"
         )
-    law = (utility and utility.exchanger_cost) or problem.exchanger_cost
-    if law is None:
-        raise InputError("the problem has no exchanger_cost, so a network for it has no cost")
+    law = problem.cost_law(utilities.get(unit.hot, hot.stream), utilities.get(unit.cold, cold.stream))
     if problem.shell_and_tube:
-        raise InputError("shell_and_tube exchangers are not supported")
-    area = counter_current_area(profile, hot, cold)
-    return replace(unit, area_m2=area, rating=Rating(profile, approach, 1, law.cost(area), utility_cost))
+        shells, area = shell_train(profile, hot, cold, problem.shell_and_tube)
+    else:
+        shells, area = 1, counter_current_area(profile, hot, cold)
+    rating = Rating(profile, approach, law.shells(area, shells), law.cost(area, shells), utility_cost)
+    return replace(unit, area_m2=area, rating=rating)

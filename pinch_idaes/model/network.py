@@ -78,6 +78,15 @@ def exchangers_on(path: Path) -> Iterator[str]:
                 yield from exchangers_on(branch.path)
 
 
+def splits_on(path: Path) -> int:
+    """How often a stream is divided. A split in n branches counts as n - 1."""
+    return sum(
+        len(item.branches) - 1 + sum(splits_on(branch.path) for branch in item.branches)
+        for item in path
+        if isinstance(item, Split)
+    )
+
+
 @dataclass(frozen=True)
 class Network:
     """A network for ``problem``. ``rate`` fills in the areas, ratings and ``total_annual_cost``."""
@@ -98,6 +107,21 @@ class Network:
     @property
     def area_m2(self) -> float:
         return sum(unit.area_m2 or 0.0 for unit in self.exchangers)
+
+    @property
+    def splits(self) -> int:
+        return sum(map(splits_on, self.paths.values()))
+
+    @property
+    def capital_cost(self) -> float:
+        """The yearly charge for the rated units and the splits."""
+        units = sum(unit.rating.capital_cost for unit in self.exchangers if unit.rating)
+        return units + self.problem.split_cost * self.splits
+
+    @property
+    def utility_cost(self) -> float:
+        prices = {utility.name: utility.price_per_kw_year for utility in self.problem.utilities}
+        return sum((e.duty_kw * prices.get(e.hot, prices.get(e.cold, 0.0)) for e in self.exchangers), 0.0)
 
     def _utility_kw(self, kind: Kind) -> float:
         names = {utility.name for utility in self.problem.utilities}

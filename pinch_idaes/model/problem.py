@@ -3,24 +3,62 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
 from typing import Any
 
 from .costs import CostLaw
-from .errors import InputError, require_number
+from .errors import InputError, did_you_mean, require_number
 from .stream import Stream
 from .temperature import TemperatureUnit
 from .utility import Utility
 
+_TYPICAL_AREA_M2 = 100.0  # where the laws of two materials are compared
+
 
 @dataclass(frozen=True)
 class ShellAndTube:
-    """Every exchanger is a train of 1-2 shells, each within ``xp`` of its greatest effectiveness."""
+    """Every exchanger is a train of 1-2 shells, each within ``xp`` of its greatest effectiveness.
+
+    No shell is larger than ``max_area_m2``.
+    """
 
     xp: float = 0.9
+    max_area_m2: float | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.xp < 1:
             raise InputError(f"shell_and_tube: xp must lie between 0 and 1, not {self.xp}")
+        if self.max_area_m2 is not None:
+            require_number("shell_and_tube: max_area_m2", self.max_area_m2, above=0)
+
+
+@dataclass(frozen=True)
+class MatchRule:
+    """What holds for exchangers between one hot and one cold stream or utility, by name.
+
+    A ``forbidden`` pair has none. A ``required`` pair has some, which together move at least
+    ``min_duty_kw``. ``exchanger_cost`` goes before every other cost law.
+    """
+
+    hot: str
+    cold: str
+    _: KW_ONLY
+    forbidden: bool = False
+    required: bool = False
+    min_duty_kw: float | None = None
+    exchanger_cost: CostLaw | None = None
+
+    def __post_init__(self) -> None:
+        if self.min_duty_kw is not None:
+            require_number(f"{self}: min_duty_kw", self.min_duty_kw, above=0)
+            object.__setattr__(self, "required", True)
+        if self.forbidden and self.required:
+            raise InputError(f"{self} makes the match both forbidden and required")
+        if not (self.forbidden or self.required or self.exchanger_cost):
+            raise InputError(f"{self} says nothing: give forbidden, required or exchanger_cost")
+
+    def __str__(self) -> str:
+        return f"the rule for '{self.hot}' and '{self.cold}'"
 
 
 @dataclass(frozen=True)
@@ -30,6 +68,11 @@ class Problem:
     ``dt_min`` is the approach for targets. ``min_approach`` is the least approach in any exchanger;
     without it, any above zero will do. Values are in K whatever ``temperature_unit`` says: that is the
     unit for files and reports. ``assumptions`` says which values were supplied by default.
+
+    ``material_costs`` holds cost laws by the ``material`` of an exchanger's sides, under keys such as
+    ``"titanium"`` and ``"steel/titanium"``: see :meth:`cost_law`. ``split_cost`` is the yearly price of a
+    split, and a split in n branches counts as n - 1, for ``max_splits`` too. ``max_units`` includes
+    heaters and coolers.
     """
 
     streams: Sequence[Stream]
@@ -44,9 +87,14 @@ class Problem:
     temperature_unit: TemperatureUnit = "C"
     best_published: Mapping[str, Any] | None = None
     assumptions: Sequence[str] = ()
+    match_rules: Sequence[MatchRule] = ()
+    material_costs: Mapping[str, CostLaw] | None = None
+    split_cost: float = 0.0
+    max_units: int | None = None
+    max_splits: int | None = None
 
     def __post_init__(self) -> None:
-        for field in ("streams", "utilities", "assumptions"):
+        for field in ("streams", "utilities", "assumptions", "match_rules"):
             object.__setattr__(self, field, tuple(getattr(self, field)))
         if not self.streams:
             raise InputError("a problem needs at least one stream")
@@ -56,3 +104,51 @@ class Problem:
         for field in ("dt_min", "min_approach"):
             if (value := getattr(self, field)) is not None:
                 require_number(field, value, least=0)
+        require_number("split_cost", self.split_cost, least=0)
+        for field, least in (("max_units", 1), ("max_splits", 0)):
+            value = getattr(self, field)
+            if value is not None and not (isinstance(value, Integral) and int(value) >= least):
+                raise InputError(f"{field} must be a whole number of at least {least}, not {value!r}")
+        self._check_rules()
+
+    def match_rule(self, hot: str, cold: str) -> MatchRule | None:
+        return next((rule for rule in self.match_rules if (rule.hot, rule.cold) == (hot, cold)), None)
+
+    def allows(self, hot: str, cold: str) -> bool:
+        rule = self.match_rule(hot, cold)
+        return not (rule and rule.forbidden)
+
+    def cost_law(self, hot: Stream | Utility, cold: Stream | Utility) -> CostLaw:
+        """The law that prices a unit between two sides.
+
+        It is the first there is of: a furnace's, the match rule's, the utility's own, that of the pair of
+        materials, that of either material (the dearer at 100 m², if both have one), the problem's.
+        """
+        if isinstance(hot, Utility) and hot.furnace_cost:
+            return hot.furnace_cost
+        rule = self.match_rule(hot.name, cold.name)
+        laws = [rule.exchanger_cost if rule else None]
+        laws += [side.exchanger_cost for side in (hot, cold) if isinstance(side, Utility)]
+        if table := self.material_costs:
+            laws += [table.get(f"{a.material}/{b.material}") for a, b in ((hot, cold), (cold, hot))]
+            single = [table[side.material] for side in (hot, cold) if side.material in table]
+            laws.append(max(single, key=lambda law: law.cost(_TYPICAL_AREA_M2), default=None))
+        law = next(filter(None, laws), self.exchanger_cost)
+        if law is None:
+            raise InputError("the problem has no exchanger_cost, so a network for it has no cost")
+        return law
+
+    def _check_rules(self) -> None:
+        if not self.match_rules:
+            return
+        kinds = {s.name: s.kind for s in self.streams} | {u.name: u.kind for u in self.utilities}
+        utilities = {u.name for u in self.utilities}
+        for rule in self.match_rules:
+            for kind, name in (("hot", rule.hot), ("cold", rule.cold)):
+                if kinds.get(name) != kind:
+                    hint = did_you_mean(name, (known for known in kinds if kinds[known] == kind))
+                    raise InputError(f"{rule}: '{name}' is no {kind} stream or utility. {hint}")
+            if {rule.hot, rule.cold} <= utilities:
+                raise InputError(f"{rule} joins two utilities")
+            if self.match_rule(rule.hot, rule.cold) is not rule:
+                raise InputError(f"{rule} is given twice")

@@ -12,7 +12,7 @@ class Utility:
     """Steam, cooling water and the like, or a furnace, which has ``furnace_cost`` and no temperatures.
 
     ``exchanger_cost`` replaces the problem's law on this utility's exchangers. A negative price is
-    an income, as from raising steam.
+    an income, as from raising steam. ``material`` selects cost laws, as a stream's does.
     """
 
     name: str
@@ -24,6 +24,7 @@ class Utility:
     price_per_kw_year: float = 0.0
     exchanger_cost: CostLaw | None = None
     furnace_cost: CostLaw | None = None
+    material: str | None = None
 
     def __post_init__(self) -> None:
         what = f"utility '{self.name}'"
