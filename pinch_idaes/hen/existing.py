@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..model.costs import CostLaw
 from ..model.errors import InfeasibleError, InputError, require_number
 from ..model.network import Exchanger, Network, exchangers_on
+from ..model.problem import MatchRule
 from ..model.stream import Kind
 from ..targets.cross_pinch import CrossPinch, Stretch, Transfer, cross_pinch
 from .rating import locate_sides, rate
@@ -43,10 +44,21 @@ def check_existing(network: Network, *, area_tolerance: float = AREA_TOLERANCE) 
 
 
 def rate_as_built(network: Network) -> Network:
-    """``rate`` for a network that stands: it needs no cost law, and any approach above zero will do."""
+    """``rate`` for a network that stands: it needs no cost law, nor to keep the rules for new designs."""
     check_balances(network)
     problem = network.problem
-    lenient = replace(problem, min_approach=None, exchanger_cost=problem.exchanger_cost or CostLaw())
+    lenient = replace(
+        problem,
+        exchanger_cost=problem.exchanger_cost or CostLaw(),
+        match_rules=[
+            MatchRule(r.hot, r.cold, exchanger_cost=r.exchanger_cost)
+            for r in problem.match_rules
+            if r.exchanger_cost
+        ],
+        min_approach=None,
+        max_units=None,
+        max_splits=None,
+    )
     try:
         return replace(rate(replace(network, problem=lenient)), problem=problem)
     except InfeasibleError as error:

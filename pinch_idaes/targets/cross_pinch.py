@@ -84,18 +84,25 @@ def pinch_cuts(streams: Iterable[Stream], dt_min: float) -> list[Cut]:
 
 
 def position_of_cut(stream: Stream, cut: Cut) -> float:
-    """The kW since supply at which a stream passes the cut. Beyond an end, the end segment goes on."""
-    way = -1 if stream.kind == "hot" else 1
+    """The kW since supply at which a stream passes the cut."""
     pinch = cut.t_shifted - shift_of(stream, cut.dt_min)
-    flat_comes_first = cut.flat_above == (stream.kind == "hot")
+    return position_at(stream, pinch, after_flat=cut.flat_above == (stream.kind == "hot"))
+
+
+def position_at(stream: Stream, temperature: float, *, after_flat: bool) -> float:
+    """The kW since supply at which a stream has a temperature, before or after a phase change just there.
+
+    Beyond an end, the end segment goes on: for ever, if it is flat.
+    """
+    way = -1 if stream.kind == "hot" else 1
     last = len(stream.curve) - 2
     for index, ((t0, q0), (t1, q1)) in enumerate(pairwise(stream.curve)):
-        beyond = way * (pinch - t1)
+        beyond = way * (temperature - t1)
         if abs(t1 - t0) <= _SAME_K:
-            if beyond < -_SAME_K or (beyond <= _SAME_K and not flat_comes_first):
+            if beyond < -_SAME_K or (beyond <= _SAME_K and not after_flat):
                 return q0 if index else -inf
         elif beyond < -_SAME_K or index == last:
-            return q0 + (q1 - q0) * (pinch - t0) / (t1 - t0)
+            return q0 + (q1 - q0) * (temperature - t0) / (t1 - t0)
     return inf
 
 
