@@ -8,19 +8,18 @@ minimum reflux, and Fenske's with Eduljee's form of Gilliland's correlation the 
 
 from typing import Any
 
-from idaes.core import UnitModelBlockData, declare_process_block_class
+from idaes.core import UnitModelBlockData
 from idaes.core.util.math import smooth_max
 from idaes.models.unit_models import Heater
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Var, log, sqrt, units, value
 from scipy.optimize import brentq
 
-from ..properties.base import JOULE_PER_MOL, MOL_PER_SECOND
+from ..properties.base import JOULE_PER_MOL, MOL_PER_SECOND, block_class
 from .components import AROMATICS, CHEMICALS
 from .properties import flows_of, k_value, saturation_temperature
 
 
-@declare_process_block_class("ShortcutColumn")
 class ShortcutColumnData(UnitModelBlockData):
     """Fix ``pressure``, ``pressure_drop``, ``heavy_key_in_distillate`` and ``least_reflux_ratio``.
 
@@ -231,5 +230,4 @@ def _fill(heater: Any, flows: dict[str, float], product: Any) -> None:
     heater.heat_duty[0].value = value(_enthalpy(outlet) - _enthalpy(inlet))
 
 
-# The decorator above puts this class into the module.
-ShortcutColumn: Any = globals()["ShortcutColumn"]
+ShortcutColumn = block_class("ShortcutColumn", ShortcutColumnData)

@@ -48,7 +48,7 @@ UTILITIES = (
 
 
 def add_economics(fs: Any) -> None:
-    """Add ``fs.yearly``, the terms by name with costs negative, and their sum: all but heating and cooling."""
+    """Add ``fs.yearly``, with costs negative, and its sum: every term but those of heating and cooling."""
 
     def worth(unit: Any, price: float) -> Any:
         return unit.properties[0].flow_mol / MOL_PER_SECOND * _SECONDS * price / POUND_MOL

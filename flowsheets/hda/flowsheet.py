@@ -19,11 +19,11 @@ from idaes.models.unit_models import (
     Pump,
     Separator,
 )
-from pyomo.environ import Block, ConcreteModel, Constraint, TransformationFactory, Var, units
+from pyomo.environ import Block, ConcreteModel, Constraint, TransformationFactory, units
 
 import pinch_idaes as pi
 
-from ..assembly import BAR, connect, follow
+from ..assembly import BAR, add_parameter, connect, follow
 from ..properties.base import MOL_PER_SECOND
 from .column import ShortcutColumn
 from .components import AROMATICS, BENZENE, DIPHENYL, HYDROGEN, METHANE, TOLUENE
@@ -36,15 +36,16 @@ from .us_units import POUND_MOL_PER_HOUR, PSI, from_fahrenheit
 _MAKEUP_PURITY = 0.97  # 2
 
 
-def build() -> Any:
+def build(reactor_outlet_k: float | None = None) -> Any:
+    """The reactor is adiabatic, unless its outlet temperature is imposed."""
     m = ConcreteModel()
     m.fs = fs = FlowsheetBlock(dynamic=False)
     fs.mixture, fs.vapour, fs.liquid = (HdaProperties(phases=p) for p in (("Vap", "Liq"), ("Vap",), ("Liq",)))
-    fs.conversion = Var(initialize=1 - 0.0193 / 0.0856, bounds=(0.2, 0.97))  # 10 and 11
-    fs.purge_hydrogen_fraction = Var(initialize=0.3992, bounds=(0.1, 0.75))  # 3
-    fs.recycle_column_pressure_bar = Var(initialize=30 * PSI / BAR, bounds=(1.3, 15))  # 8
-    fs.benzene_mol_s = Var(initialize=272.5 * POUND_MOL_PER_HOUR, bounds=(1, None))  # 5
-    fs.hydrogen_to_aromatics = Var(initialize=0.4291 / (0.0053 + 0.0856), bounds=(3, 10))  # 10
+    add_parameter(fs, "conversion", 1 - 0.0193 / 0.0856, 0.2, 0.99)  # 10 and 11
+    add_parameter(fs, "purge_hydrogen_fraction", 0.3992, 0.1, 0.75)  # 3
+    add_parameter(fs, "recycle_column_pressure_bar", 30 * PSI / BAR, 1.3, 15)  # 8
+    add_parameter(fs, "benzene_mol_s", 272.5 * POUND_MOL_PER_HOUR, 1, None)  # 5
+    add_parameter(fs, "hydrogen_to_aromatics", 0.4291 / (0.0053 + 0.0856), 3, 10)  # 10
     mixture, vapour, liquid = ({"property_package": p} for p in (fs.mixture, fs.vapour, fs.liquid))
 
     def mixer(*inlets: str) -> Any:
@@ -62,7 +63,7 @@ def build() -> Any:
     fs.fresh_toluene, fs.fresh_hydrogen = Feed(**liquid), Feed(**vapour)
     fs.feed_mixer = mixer("gas_recycle", "hydrogen", "toluene", "toluene_recycle")
     fs.feed_heater = Heater(**mixture, has_pressure_change=True)
-    add_reactor(fs)
+    add_reactor(fs, outlet_k=reactor_outlet_k)
     fs.quench, fs.effluent_cooler = mixer("effluent", "liquid"), Heater(**mixture)
     fs.separator = Flash(**mixture, has_heat_transfer=False, has_pressure_change=False)
     fs.purge_splitter = Separator(**vapour, outlet_list=["recycle", "purge"])
@@ -98,8 +99,6 @@ def build() -> Any:
 
 def set_operating_conditions(m: Any) -> None:
     fs = m.fs
-    for parameter in fs.component_objects(Var, descend_into=False):
-        parameter.fix()
     _fix_feed(fs.fresh_toluene, {TOLUENE: 290})  # 1
     _fix_feed(fs.fresh_hydrogen, {HYDROGEN: 500 * _MAKEUP_PURITY, METHANE: 500 * (1 - _MAKEUP_PURITY)})  # 2
     for port, psia in (
@@ -161,8 +160,6 @@ def _fix_column(
 
 def _add_design_equations(fs: Any) -> None:
     """They settle the fresh feeds, the reactor's length, and the purge and quench fractions."""
-    if fs.component("design") is not None:
-        fs.del_component("design")
     fs.design = design = Block()
     feed = fs.feed_heater.control_volume.properties_out[0].flow_mol_comp
     makeup, purge = fs.fresh_hydrogen.properties[0], fs.purge.properties[0]

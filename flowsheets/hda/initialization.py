@@ -1,12 +1,12 @@
 """A starting point for the flowsheet: guess the three recycles, and solve each unit once from its inlets."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 from idaes.core import StateBlockData
 from pyomo.environ import value
 from pyomo.network import Arc
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 import pinch_idaes as pi
 
@@ -49,7 +49,7 @@ def initialize_units(fs: Any) -> None:
                     arc.source.iter_vars(), arc.destination.iter_vars(), strict=True
                 ):
                     destination.set_value(value(source), skip_validation=True)
-        with holding(left_to_the_design.get(unit, [])):
+        with TemporarySubsystemManager(to_fix=left_to_the_design.get(unit, [])):
             solve_unit(unit, [arc.destination for arc in feeding])
 
 
@@ -59,25 +59,13 @@ def solve_unit(unit: Any, inlets: list[Any]) -> None:
     states = [block for block in unit.block_data_objects() if isinstance(block, StateBlockData)]
     if len(states) == len(given):
         return
-    with holding([variable for port in inlets for variable in port.iter_vars()]):
+    with TemporarySubsystemManager(to_fix=[variable for port in inlets for variable in port.iter_vars()]):
         if hasattr(unit, "estimate"):
             unit.estimate()
         else:
             for state in states:
                 _start_as_sum(given, state)
         pi.solve(unit)
-
-
-@contextmanager
-def holding(variables: list[Any]) -> Iterator[None]:
-    free = [variable for variable in variables if not variable.fixed]
-    for variable in free:
-        variable.fix()
-    try:
-        yield
-    finally:
-        for variable in free:
-            variable.unfix()
 
 
 def _guess(port: Any, flows: Mapping[str, float], kelvin: float, pascal: float) -> None:

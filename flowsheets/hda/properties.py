@@ -9,7 +9,7 @@ Rachford-Rice equation holds, so one smooth equation covers all three regions, f
 from collections.abc import Mapping
 from typing import Any
 
-from idaes.core import Component, LiquidPhase, PhysicalParameterBlock, VaporPhase, declare_process_block_class
+from idaes.core import Component, LiquidPhase, PhysicalParameterBlock, VaporPhase
 from idaes.core.util.math import smooth_max
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Var, exp, log, units, value
@@ -20,6 +20,7 @@ from ..properties.base import (
     MOL_PER_SECOND,
     ExplicitStateBlock,
     MolarStateData,
+    block_class,
     declare_metadata,
 )
 from ..properties.species import GAS_CONSTANT
@@ -62,7 +63,6 @@ def flows_of(state: Any) -> dict[str, float]:
     return {name: value(flow) for name, flow in state.flow_mol_comp.items()}
 
 
-@declare_process_block_class("HdaProperties")
 class HdaPropertiesData(PhysicalParameterBlock):
     CONFIG = PhysicalParameterBlock.CONFIG()
     CONFIG.declare("phases", ConfigValue(default=("Vap", "Liq"), description="Vap, Liq or both"))
@@ -81,7 +81,6 @@ class HdaPropertiesData(PhysicalParameterBlock):
         declare_metadata(metadata, always, on_demand=["enth_mol", "entr_mol", "flow_vol", "mole_frac_comp"])
 
 
-@declare_process_block_class("HdaState", block_class=ExplicitStateBlock)
 class HdaStateData(MolarStateData):
     def build(self) -> None:
         super().build()
@@ -167,6 +166,5 @@ class HdaStateData(MolarStateData):
         return {name: self.component(name) for name in ("flow_mol_comp", "temperature", "pressure")}
 
 
-# The decorators above put these classes into the module.
-HdaProperties: Any = globals()["HdaProperties"]
-HdaState: Any = globals()["HdaState"]
+HdaProperties = block_class("HdaProperties", HdaPropertiesData)
+HdaState = block_class("HdaState", HdaStateData, block_class=ExplicitStateBlock)

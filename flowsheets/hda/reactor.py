@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from idaes.core import ReactionBlockBase, declare_process_block_class
+from idaes.core import ReactionBlockBase
 from idaes.models.unit_models import PFR
-from pyomo.environ import Constraint, Expression, exp, sqrt, units
+from pyomo.environ import Constraint, Expression, Var, exp, sqrt, units
 
-from ..properties.base import MOL_PER_SECOND
+from ..properties.base import JOULE_PER_MOL, MOL_PER_SECOND, block_class
 from ..properties.reactions import ReactionsData, StoichiometryData
 from .components import BENZENE, DIPHENYL, HYDROGEN, METHANE, TOLUENE
 from .us_units import FOOT, POUND_MOL, PSI
@@ -24,14 +24,12 @@ _DIAMETER_FT, _LENGTH_FT = 9.53, 57.0
 _PRESSURE_DROP_PSI = 17.0
 
 
-@declare_process_block_class("HdaKinetics")
 class HdaKineticsData(StoichiometryData):
     def build(self) -> None:
         super().build()
         self._reaction_block_class = HdaRates
 
 
-@declare_process_block_class("HdaRates", block_class=ReactionBlockBase)
 class HdaRatesData(ReactionsData):
     def build(self) -> None:
         super().build()
@@ -47,14 +45,18 @@ class HdaRatesData(ReactionsData):
         )
 
 
-def add_reactor(fs: Any, *, has_heat_transfer: bool = False) -> Any:
-    """Add ``fs.reactor``, of the published shape and pressure drop, with its length fixed as published."""
+def add_reactor(fs: Any, *, outlet_k: float | None = None) -> Any:
+    """Add ``fs.reactor``, of the published shape and pressure drop, with its length fixed as published.
+
+    It is adiabatic unless ``outlet_k`` is given. Then heat is added in step with the dealkylation until the
+    gas leaves at that temperature, which mimics the low heat capacity behind the published tables.
+    """
     fs.kinetics = HdaKinetics(property_package=fs.vapour, reactions=REACTIONS)
     fs.reactor = reactor = PFR(
         property_package=fs.vapour,
         reaction_package=fs.kinetics,
         has_equilibrium_reactions=False,
-        has_heat_transfer=has_heat_transfer,
+        has_heat_transfer=outlet_k is not None,
         has_pressure_change=True,
         transformation_method="dae.collocation",
         transformation_scheme="LAGRANGE-RADAU",
@@ -70,12 +72,20 @@ def add_reactor(fs: Any, *, has_heat_transfer: bool = False) -> Any:
     )
     inlet, outlet = tube.properties[0, 0], tube.properties[0, 1]
     reactor.conversion = Expression(expr=1 - outlet.flow_mol_comp[TOLUENE] / inlet.flow_mol_comp[TOLUENE])
+    if outlet_k is not None:
+        outlet.temperature.fix(outlet_k)
+        reactor.added_heat = Var(initialize=1e4, units=JOULE_PER_MOL)
+        reactor.heat_profile = Constraint(
+            tube.length_domain,
+            rule=lambda _, x: (
+                tube.heat[0, x] == reactor.added_heat * tube.rate_reaction_extent[0, x, "dealkylation"]
+            ),
+        )
     tube.length.fix(_LENGTH_FT * FOOT)
     tube.area.value = area_per_length_squared * tube.length.value**2
     reactor.volume.value = tube.area.value * tube.length.value
     return reactor
 
 
-# The decorators above put these classes into the module.
-HdaKinetics: Any = globals()["HdaKinetics"]
-HdaRates: Any = globals()["HdaRates"]
+HdaKinetics = block_class("HdaKinetics", HdaKineticsData)
+HdaRates = block_class("HdaRates", HdaRatesData, block_class=ReactionBlockBase)

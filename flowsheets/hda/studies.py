@@ -6,6 +6,7 @@ from pyomo.environ import value
 
 import pinch_idaes as pi
 
+from ..concepts import parse_concept
 from . import economics, flowsheet
 
 _ASSUMPTIONS = (
@@ -15,34 +16,37 @@ _ASSUMPTIONS = (
     "cooling water, from 20 to 30 °C, 10.",
     "Equipment follows Guthrie's correlations at a Marshall and Swift index of 792; a third of the "
     "installed cost is charged each year.",
+    "The economic potential is charged the cost target of the network: the cheapest utilities at ΔTmin, "
+    "the furnace, and the target area spread over the target number of exchangers.",
     "Film coefficients in kW/m²K are assumed: 0.6 for the reactor's feed and effluent, 1 for liquid, 1.5 "
     "in condensers and reboilers, 2 for cooling water and 5 for steam.",
 )
 
 
-def study(concept: str = "conventional") -> pi.Study:
-    if concept != "conventional":
-        raise pi.InputError(f"hda has no concept '{concept}'. Known: conventional.")
-    m = flowsheet.build()
+def solved_flowsheet(reactor_outlet_k: float | None = None) -> Any:
+    m = flowsheet.build(reactor_outlet_k)
     flowsheet.set_operating_conditions(m)
     flowsheet.initialize(m)
     flowsheet.solve(m)
+    return m
+
+
+def study(concept: str = "conventional") -> pi.Study:
+    parse_concept("hda", concept, ("conventional",), ())
+    m = solved_flowsheet()
     fs = m.fs
     films = {fs.feed_heater: 0.6, fs.effluent_cooler: 0.6, fs.stabiliser_bottoms_cooler: 1.0}
     for column in (fs.stabiliser, fs.product_column, fs.recycle_column):
         films |= {column.condenser: 1.5, column.reboiler: 1.5}
 
     def economic_potential(point: Any) -> float:
-        furnace, *_, water = economics.UTILITIES
-        heat = (
-            point.hot_utility_kw * furnace.price_per_kw_year + point.cold_utility_kw * water.price_per_kw_year
-        )
+        heat = pi.targets.cost_target(point.problem).total_annual_cost
         return float(value(fs.potential_before_heat) - heat)
 
     return pi.Study(
         m,
         vary=[
-            (fs.conversion, (0.5, 0.9)),
+            (fs.conversion, (0.5, 0.98)),
             (fs.purge_hydrogen_fraction, (0.2, 0.6)),
             (fs.recycle_column_pressure_bar, (1.5, 8)),
         ],

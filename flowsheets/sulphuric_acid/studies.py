@@ -1,0 +1,89 @@
+"""The studies of chapter 11 of the thesis: the most power that the plant's own heat can make."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pyomo.environ import Var
+
+import pinch_idaes as pi
+
+from ..concepts import parse_concept
+from ..economics import EXCHANGER_COST, EXCHANGER_COST_ASSUMPTION
+from . import flowsheet
+
+
+@dataclass(frozen=True)
+class Concept:
+    air_supply: flowsheet.AirSupply
+    bounds: Mapping[str, tuple[float, float]]
+    start: Mapping[str, float] = field(default_factory=dict)
+
+
+_ATMOSPHERIC = {"steam_pressure_bar": (43, 100), "steam_flow_kg_h": (25_000, 45_000)}
+_INTERCOOLER = {"intercooler_temperature_c": (40, 148)}
+CONCEPTS = {
+    "conventional": Concept("free", _ATMOSPHERIC),
+    "blower": Concept("blower", _ATMOSPHERIC),
+    "pressure": Concept("compressors", {"steam_flow_kg_h": (20_000, 42_000), **_INTERCOOLER}),
+    "saturated": Concept(
+        "compressors",
+        {
+            "first_stage_pressure_bar": (3, 5),
+            "second_stage_pressure_bar": (7, 22),
+            "water_flow_kg_h": (25_000, 45_000),
+        },
+        {"steam_flow_kg_h": 0, "water_flow_kg_h": 35_000},
+    ),
+    "saturated-steam": Concept(
+        "compressors",
+        {"water_flow_kg_h": (0, 25_000), "steam_flow_kg_h": (10_000, 40_000), **_INTERCOOLER},
+        {"steam_flow_kg_h": 25_000, "water_flow_kg_h": 10_000},
+    ),
+}
+_ASSUMPTIONS = (
+    "The burner gas holds 10.93 % SO2 and the plant loses 1560 kW of heat, unless set otherwise. Both are "
+    "calibrated on the last row of Table 11.3 of the thesis.",
+    "Steam is superheated to 425 °C at 43 bar and 500 °C at 100 bar, in proportion between them.",
+    "Film coefficients in kW/m²K are assumed: 0.1 for gas near atmospheric pressure, 0.15 in the "
+    "intercooler, 0.3 for gas at full pressure, 1 for acid, and 2 for water and steam.",
+    EXCHANGER_COST_ASSUMPTION,
+    "Cooling water is assumed to go from 20 to 30 °C and to cost 10 US$ per kW and year.",
+)
+
+
+def study(concept: str = "conventional") -> pi.Study:
+    chosen = CONCEPTS[parse_concept("sulphuric-acid", concept, CONCEPTS, ())[0]]
+    m = flowsheet.build(chosen.air_supply)
+    fs = m.fs
+    for name, number in chosen.start.items():
+        fs.component(name).fix(number)
+    flowsheet.set_operating_conditions(m)
+    flowsheet.initialize(m)
+    flowsheet.solve(m)
+
+    under_pressure = chosen.air_supply == "compressors"
+    gas = pi.StreamOptions(h_kw_m2k=0.3 if under_pressure else 0.1)
+    coolers = (fs.burner_gas_cooler, fs.bed_1_cooler, fs.bed_2_cooler, fs.bed_3_cooler, fs.bed_4_cooler)
+    options = dict.fromkeys((*coolers, fs.bed_4_heater), gas) | {
+        fs.acid_cooler: pi.StreamOptions(h_kw_m2k=1.0),
+        fs.boiler: pi.StreamOptions(h_kw_m2k=2.0),
+    }
+    if under_pressure:
+        options |= {
+            fs.intercooler: pi.StreamOptions(h_kw_m2k=0.15),
+            fs.tail_gas_heater: gas,
+            fs.exhaust_cooler: pi.StreamOptions(h_kw_m2k=0.1, soft_target=True),
+        }
+    return pi.Study(
+        m,
+        vary=chosen.bounds,
+        parameters=list(fs.component_objects(Var, descend_into=False)),
+        maximize=fs.net_power_kw,
+        dt_min=20,
+        # The burner's heat is the plant's loss, and the absorbers' is in the circulating acid.
+        extraction={"exclude": [fs.burner, fs.first_absorber, fs.final_absorber], "options": options},
+        utilities=[pi.Utility("Cooling water", "cold", 293.15, 303.15, h_kw_m2k=2.0, price_per_kw_year=10)],
+        exchanger_cost=EXCHANGER_COST,
+        assumptions=_ASSUMPTIONS,
+        name="sulphuric-acid",
+    )
