@@ -196,4 +196,6 @@ def _optimise(comparison: pi.Comparison, plant: pi.Study) -> None:
     comparison.add_curves(_OPTIMUM, "At the optimum", optimum.streams, dt_min=plant.dt_min)
     if comparison.wants(_NETWORK):
         comparison.tell(_NETWORK)
-        comparison.add_network(_NETWORK, "At the optimum", pi.design(optimum.problem, time_s=_DESIGN_SECONDS, workers=1))
+        comparison.add_network(
+            _NETWORK, "At the optimum", pi.design(optimum.problem, time_s=_DESIGN_SECONDS, workers=1)
+        )

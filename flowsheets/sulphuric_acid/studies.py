@@ -19,11 +19,9 @@ class Concept:
     start: Mapping[str, float] = field(default_factory=dict)
 
 
-_ATMOSPHERIC = {"steam_pressure_bar": (43, 100), "steam_flow_kg_h": (25_000, 45_000)}
 _INTERCOOLER = {"intercooler_temperature_c": (40, 148)}
 CONCEPTS = {
-    "conventional": Concept("free", _ATMOSPHERIC),
-    "blower": Concept("blower", _ATMOSPHERIC),
+    "conventional": Concept("free", {"steam_pressure_bar": (43, 100), "steam_flow_kg_h": (25_000, 45_000)}),
     "pressure": Concept("compressors", {"steam_flow_kg_h": (20_000, 42_000), **_INTERCOOLER}),
     "saturated": Concept(
         "compressors",
@@ -52,11 +50,15 @@ _ASSUMPTIONS = (
 
 
 def study(concept: str = "conventional") -> pi.Study:
-    chosen = CONCEPTS[parse_concept("sulphuric-acid", concept, CONCEPTS, ())[0]]
-    m = flowsheet.build(chosen.air_supply)
+    """One of ``CONCEPTS``. The conventional one takes ``+blower``, which the thesis leaves out."""
+    name, variants = parse_concept("sulphuric-acid", concept, CONCEPTS, ("blower",))
+    chosen = CONCEPTS[name]
+    if variants and chosen.air_supply != "free":
+        raise pi.InputError(f"sulphuric-acid: the concept '{name}' has compressors, so it takes no blower")
+    m = flowsheet.build("blower" if variants else chosen.air_supply)
     fs = m.fs
-    for name, number in chosen.start.items():
-        fs.component(name).fix(number)
+    for parameter, number in chosen.start.items():
+        fs.component(parameter).fix(number)
     flowsheet.set_operating_conditions(m)
     flowsheet.initialize(m)
     flowsheet.solve(m)
