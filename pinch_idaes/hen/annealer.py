@@ -1,232 +1,190 @@
-"""Simulated annealing over networks with splits and curved streams, compiled with numba.
-
-An exchanger is a row of (hot stream, cold stream, slot on each) and (duty, branch weight on each).
-A stream meets its exchangers in slot order; those that share a slot stand on parallel branches.
-What a stream has left goes to its cheapest utility, at the target end.
-"""
+"""The search: many annealing runs on every core, which start afresh or from the best networks so far."""
 
 import math
-from typing import NamedTuple
+import os
+from collections import deque
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from numbers import Integral
+from time import monotonic
+from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from ..model.errors import InputError, require_number
+from ..model.progress import Progress
+from .archive import Archive, Candidate
+from .encoding import Encoding, States
+from .kernel.entry import STEP
+from .plan import Plan
+from .polish import polish
 
-CLOSED = 1e-9  # a stream with less than this share of its duty left needs no utility
-SLOT, DUTY, WEIGHT = 2, 2, 0  # first columns: links[:, SLOT + side], loads[:, WEIGHT + side]
-_LONGEST_PUSH = 8
-
-
-class Tables(NamedTuple):
-    """A problem as arrays. Rows are the process streams, then the utilities with a duty of one."""
-
-    temperature: Floats
-    heat: Floats
-    resistance: Floats
-    points: Ints
-    side: Ints  # 0 hot, 1 cold
-    soft: Ints
-    furnace: Ints
-    price: Floats
-    law: Floats
-    streams: int
-    slots: int
-    min_approach: float
-    shortfall_price: float
+_REPEATABLE_LAG = 8  # runs under way at once with an iteration budget, however many cores there are
+_FIRST_MOVES, _MOST_MOVES = 4_000, 150_000  # of one run, for each stream in it
+_NEIGHBOURHOOD = (6, 14)  # how many streams are annealed again within a larger network
+_COOLING_STEPS, _QUENCH_STEPS = 40, 5
 
 
-@njit(cache=True, nogil=True)
-def _segment(p: Tables, row: int, heat: float) -> int:
-    k = 0
-    while k < p.points[row] - 2 and p.heat[row, k + 1] <= heat:
-        k += 1
-    return k
+@dataclass(frozen=True)
+class Budget:
+    """How long to search: ``iterations`` moves if that is given, and else ``time_s`` seconds."""
+
+    time_s: float
+    iterations: int | None
+    seed: int
+    workers: int | None
+
+    def __post_init__(self) -> None:
+        require_number("time_s", self.time_s, above=0)
+        for name, least in (("iterations", 1), ("seed", 0), ("workers", 1)):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Integral) and int(value) >= least):
+                raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
-@njit(cache=True, nogil=True)
-def _temperature(p: Tables, row: int, k: int, heat: float) -> float:
-    share = (heat - p.heat[row, k]) / (p.heat[row, k + 1] - p.heat[row, k])
-    return p.temperature[row, k] + share * (p.temperature[row, k + 1] - p.temperature[row, k])
+@dataclass(frozen=True)
+class _Run:
+    start: States
+    steps: NDArray[Any]
+    active: Sequence[int] | None
+    settings: dict[str, float]
+    polish_below: float
+    kind: str = ""
 
 
-@njit(cache=True, nogil=True)
-def _area(p: Tables, duty: float, hot: int, h0: float, h1: float, cold: int, c0: float, c1: float) -> float:
-    """Counter-current area, zone by zone from the hot end; inf where the approach is too small."""
-    i, j = _segment(p, hot, h0), _segment(p, cold, c1)
-    gap = _temperature(p, hot, i, h0) - _temperature(p, cold, j, c1)
-    x = area = 0.0
-    while gap >= p.min_approach:
-        if x >= 1.0:
-            return area
-        hot_kink = (p.heat[hot, i + 1] - h0) / (h1 - h0) if i < p.points[hot] - 2 else 2.0
-        cold_kink = (c1 - p.heat[cold, j]) / (c1 - c0) if j > 0 else 2.0
-        end = min(hot_kink, cold_kink, 1.0)
-        other = _temperature(p, hot, i, h0 + end * (h1 - h0)) - _temperature(p, cold, j, c1 - end * (c1 - c0))
-        if other < p.min_approach:
-            break
-        mean = gap if abs(gap - other) < 1e-7 else (gap - other) / math.log(gap / other)
-        area += duty * (end - x) * (p.resistance[hot, i] + p.resistance[cold, j]) / mean
-        i += hot_kink == end
-        j -= cold_kink == end
-        x, gap = end, other
-    return math.inf
+def search(
+    encoding: Encoding, budget: Budget, starts: Sequence[Plan] = (), progress: Progress | None = None
+) -> Archive:
+    """Search until the budget is spent or Ctrl-C is pressed. The clock starts once the kernel is compiled."""
+    if progress:
+        progress(None, "loading the annealer (the first time, it is compiled)")
+    return _Search(encoding, budget, starts).carry_out(progress)
 
 
-@njit(cache=True, nogil=True)
-def serve(p: Tables, stream: int, left: float) -> tuple[float, int]:
-    """The cost and row of the cheapest utility for a stream's last ``left`` kW; -1 if none can."""
-    duty = p.heat[stream, p.points[stream] - 1]
-    best, chosen = math.inf, -1
-    for row in range(p.streams, len(p.side)):
-        if p.side[row] == p.side[stream]:
-            continue
-        if p.furnace[row]:
-            size = left
-        elif p.side[stream] == 0:
-            size = _area(p, left, stream, duty - left, duty, row, 0.0, 1.0)
+def cooling(moves: int, hot: float, cold: float, pressure: float = 1.0) -> NDArray[Any]:
+    """Geometric cooling and then a quench, mostly of loads. Penalties grow from ``pressure`` to their full."""
+    steps = np.zeros(_COOLING_STEPS + _QUENCH_STEPS, STEP)
+    steps["moves"] = np.diff(np.linspace(0, moves, len(steps) + 1).astype(int))
+    quench = cold * np.geomspace(0.3, 1e-3, _QUENCH_STEPS)
+    steps["temperature"] = [*np.geomspace(hot, cold, _COOLING_STEPS), *quench]
+    steps["structural"] = [0.5] * _COOLING_STEPS + [0.15] * _QUENCH_STEPS
+    steps["pressure"] = [*np.geomspace(pressure, 1, _COOLING_STEPS), *[1.0] * _QUENCH_STEPS]
+    return steps
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Search:
+    def __init__(self, encoding: Encoding, budget: Budget, starts: Sequence[Plan]) -> None:
+        self.encoding, self.budget = encoding, budget
+        self.random = np.random.default_rng(budget.seed)
+        self.workers = budget.workers or _cores()
+        self.stop = np.zeros(1, np.int64)
+        self.archive = Archive(encoding)
+        self.starts = [encoding.state_of(plan, implied=True) for plan in starts]
+        self.blank = encoding.state_of(Plan([], {}))
+        for state in (self.blank, *self.starts):
+            self.archive.add(Candidate.of(encoding, encoding.run(state)))
+        self.runs = self.planned_moves = 0
+        self.started = monotonic()
+
+    def carry_out(self, progress: Progress | None) -> Archive:
+        # Results are taken up in the order of planning, so that no race between threads steers the search.
+        lag = _REPEATABLE_LAG if self.budget.iterations else 2 * self.workers
+        under_way: deque[Future[Candidate]] = deque()
+        with ThreadPoolExecutor(self.workers) as pool:
+            try:
+                while True:
+                    while len(under_way) < lag and self._share_spent() < 1:
+                        under_way.append(pool.submit(self._anneal, self._next_run()))
+                    if not under_way or (not self.budget.iterations and self._share_spent() >= 1):
+                        break
+                    if wait([under_way[0]], timeout=0.05).done:
+                        self.archive.add(under_way.popleft().result())
+                    if progress:
+                        progress(min(self._share_spent(), 1.0), self.archive.status())
+            except KeyboardInterrupt:
+                self.archive.interrupted = True
+            finally:
+                self.stop[0] = 1
+            for future in under_way:
+                if not future.cancel():
+                    self.archive.add(future.result(), recombine=False)
+        return self.archive
+
+    def _share_spent(self) -> float:
+        if self.budget.iterations:
+            return self.planned_moves / self.budget.iterations
+        return (monotonic() - self.started) / self.budget.time_s
+
+    def _moves_left(self) -> float:
+        """How many more moves one run could make."""
+        if self.budget.iterations:
+            return (self.budget.iterations - self.planned_moves) / _REPEATABLE_LAG * 2
+        elapsed = monotonic() - self.started
+        pace = self.archive.moves / self.workers / elapsed if self.archive.moves else 5e5
+        return pace * (self.budget.time_s - elapsed)
+
+    def _between(self, low: float, high: float) -> float:
+        return math.exp(self.random.uniform(math.log(low), math.log(high)))
+
+    def _next_run(self) -> _Run:
+        encoding, archive, random = self.encoding, self.archive, self.random
+        spent, scale, best = self._share_spent(), archive.unit_price(), archive.best
+        settings: dict[str, float] = {"random": int(random.integers(2**62))}
+        start, active, size = self.blank, None, encoding.streams
+        hot, cold = scale * self._between(0.15, 0.6), scale * self._between(0.004, 0.015)
+        effort, kind = 1.0, "fresh"
+        fresh = min(1.0, _NEIGHBOURHOOD[1] / size) * (0.7 - 0.6 * spent)
+        if self.runs < 4 or not best.valid or random.random() < fresh:
+            if self.starts and (encoding.plant or self.runs < len(self.starts)):
+                start = self.starts[self.runs % len(self.starts)]
+            if self.runs >= 4 and not best.valid and random.random() < 0.5:
+                start = best.state
         else:
-            size = _area(p, left, row, 0.0, 1.0, stream, duty - left, duty)
-        cost = p.law[row, 0] + p.law[row, 1] * size ** p.law[row, 2] + p.price[row] * left
-        if cost < best:
-            best, chosen = cost, row
-    return (best, chosen) if chosen >= 0 else (p.shortfall_price * (left + 0.01 * duty), -1)
+            parent = archive.ranked[int(len(archive.ranked) * random.random() ** (2 + 6 * spent))]
+            start, hot, effort, kind = parent.state, scale * self._between(0.02, 0.3), 0.5, "reheat"
+            wanted = int(random.integers(*_NEIGHBOURHOOD, endpoint=True))
+            if size > wanted + 2 and random.random() > wanted / size / 2:
+                start = best.state if random.random() < 0.5 else start
+                active, kind = self._neighbourhood(encoding.plan_of(start[0]), wanted), "part"
+                size, hot, effort = len(active), hot * 2, 0.25
+            elif random.random() < 0.15:
+                # A toll on each unit finds the simpler networks for the table of cost against units.
+                settings["toll"], kind = scale * self._between(0.03, 3.0), "lean"
+                hot, effort = max(hot, settings["toll"] / 2), 0.25
+        each = min(_FIRST_MOVES * 1.25 ** min(self.runs, 50), _MOST_MOVES * min(1.0, size / 15))
+        moves = int(max(min(each * size * effort, self._moves_left() / 4), 500 * size))
+        if self.budget.iterations:
+            moves = min(moves, self.budget.iterations - self.planned_moves)
+        self.runs, self.planned_moves = self.runs + 1, self.planned_moves + moves
+        steps = cooling(moves, hot, min(cold, hot / 4), self._between(1e-3, 0.1))
+        promising = best.cost + 0.1 * scale if best.valid and "toll" not in settings else math.inf
+        return _Run(start, steps, active, settings, promising, kind)
 
+    def _neighbourhood(self, plan: Plan, wanted: int) -> list[int]:
+        """Streams at random, each with those that it exchanges heat with, near ones first."""
+        chosen: list[int] = []
+        for first in self.random.permutation(self.encoding.streams).tolist():
+            queue = deque([first])
+            limit = min(len(chosen) + max(wanted * 2 // 3, 2), wanted)
+            while queue and len(chosen) < limit:
+                stream = queue.popleft()
+                if stream in plan.places and stream not in chosen:
+                    chosen.append(stream)
+                    queue.extend(
+                        row for place in plan.places[stream] for row in plan.units[place.unit][:2]
+                    )
+        return chosen
 
-@njit(cache=True, nogil=True)
-def total_cost(p: Tables, links: Ints, loads: Floats, count: int, left: Floats, work: Floats) -> float:
-    """The annual cost, with a penalty on heat that no utility can serve. Fills ``left`` per stream."""
-    work[:] = 0.0
-    for e in range(count):
-        for side in range(2):
-            work[0, links[e, side], links[e, SLOT + side] + 1] += loads[e, DUTY]
-            work[1, links[e, side], links[e, SLOT + side]] += loads[e, WEIGHT + side]
-    total = 0.0
-    for s in range(p.streams):
-        for slot in range(p.slots):
-            work[0, s, slot + 1] += work[0, s, slot]
-        duty = p.heat[s, p.points[s] - 1]
-        left[s] = duty - work[0, s, p.slots]
-        if left[s] < -CLOSED * duty:
-            return math.inf
-        if left[s] <= CLOSED * duty:
-            left[s] = 0.0
-        elif not p.soft[s]:
-            total += serve(p, s, left[s])[0]
-    for e in range(count):
-        hot, cold, duty = links[e, 0], links[e, 1], loads[e, DUTY]
-        h0, c0 = work[0, hot, links[e, SLOT]], work[0, cold, links[e, SLOT + 1]]
-        h1 = h0 + duty * work[1, hot, links[e, SLOT]] / loads[e, WEIGHT]
-        c1 = c0 + duty * work[1, cold, links[e, SLOT + 1]] / loads[e, WEIGHT + 1]
-        # A curve says nothing about a branch that goes past its end.
-        for row, outlet in ((hot, h1), (cold, c1)):
-            if p.points[row] > 2 and outlet > p.heat[row, p.points[row] - 1] * (1 + 2 * CLOSED):
-                return math.inf
-        area = _area(p, duty, hot, h0, h1, cold, c0, c1)
-        if area == math.inf:
-            return math.inf
-        total += p.law[hot, 0] + p.law[hot, 1] * area ** p.law[hot, 2]
-    return total
-
-
-@njit(cache=True, nogil=True)
-def _push(links: Ints, count: int, left: Floats, first: int, change: Floats) -> None:
-    """Spread a unit change of one duty along loops and paths, so that closed streams stay closed."""
-    change[:count] = 0.0
-    change[first] = 1.0
-    for start in range(2):
-        side, e, sign = start, first, -1.0
-        for _ in range(_LONGEST_PUSH):
-            stream = links[e, side]
-            if left[stream] > 0 or np.random.random() < 0.05:
-                break
-            seen, chosen = 0, -1
-            for other in range(count):
-                if change[other] == 0 and links[other, side] == stream:
-                    seen += 1
-                    if np.random.random() * seen < 1:
-                        chosen = other
-            if chosen < 0:
-                break
-            change[chosen] = sign
-            side, e, sign = 1 - side, chosen, -sign
-            if start == 0 and side == 1 and links[e, 1] == links[first, 1]:
-                return
-
-
-@njit(cache=True, nogil=True)
-def _move(p: Tables, links: Ints, loads: Floats, count: int, left: Floats, change: Floats) -> int:
-    """Change the network at random, in place. Returns the new number of exchangers."""
-    pick = np.random.random()
-    e, side = np.random.randint(max(count, 1)), np.random.randint(2)
-    if count > 0 and pick < 0.12:
-        links[e, SLOT + side] = np.random.randint(p.slots)
-        return count
-    if count > 0 and pick < 0.22:
-        loads[e, WEIGHT + side] *= math.exp(np.random.randn() * 10 ** (-2 * np.random.random()))
-        return count
-    step = loads[e, DUTY] * np.random.randn() * 10 ** (-3 * np.random.random())
-    if count == 0 or (pick < 0.45 and count < len(links)):
-        e, count, most = count, count + 1, math.inf
-        for side in range(2):
-            stream = np.random.randint(p.streams)
-            while p.side[stream] != side:
-                stream = np.random.randint(p.streams)
-            links[e, side], links[e, SLOT + side] = stream, np.random.randint(p.slots)
-            most = min(most, left[stream] if left[stream] > 0 else p.heat[stream, p.points[stream] - 1])
-        step = most * min(1.0, 1.2 * np.random.random()) ** 2
-        loads[e, DUTY] = 0.0
-        loads[e, WEIGHT] = loads[e, WEIGHT + 1] = step + 1e-12
-    elif pick < 0.53:
-        step = -loads[e, DUTY]
-    elif pick < 0.61:
-        step = left[links[e, side]]
-    _push(links, count, left, e, change)
-    for other in range(count):
-        if change[other] * step < -loads[other, DUTY]:
-            step = -loads[other, DUTY] / change[other]
-    kept = 0
-    for other in range(count):
-        loads[other, DUTY] += change[other] * step
-        if loads[other, DUTY] > 1e-7:
-            for column in range(4):
-                links[kept, column] = links[other, column]
-            for column in range(3):
-                loads[kept, column] = loads[other, column]
-            kept += 1
-    return kept
-
-
-@njit(cache=True, nogil=True)
-def _copy(links: Ints, loads: Floats, count: int, to_links: Ints, to_loads: Floats) -> None:
-    for e in range(count):
-        for column in range(4):
-            to_links[e, column] = links[e, column]
-        for column in range(3):
-            to_loads[e, column] = loads[e, column]
-
-
-@njit(cache=True, nogil=True)
-def anneal(p: Tables, seed: int, moves: int, best_links: Ints, best_loads: Floats) -> tuple[float, int]:
-    """One cooling run from the empty network. Returns the best cost and its number of exchangers."""
-    np.random.seed(seed)
-    links, trial_links = np.zeros_like(best_links), np.zeros_like(best_links)
-    loads, trial_loads = np.zeros_like(best_loads), np.zeros_like(best_loads)
-    left, trial_left, change = np.zeros(p.streams), np.zeros(p.streams), np.zeros(len(links))
-    work = np.zeros((2, p.streams, p.slots + 1))
-    count = best_count = 0
-    cost = best = total_cost(p, links, loads, count, left, work)
-    for move in range(moves):
-        _copy(links, loads, count, trial_links, trial_loads)
-        trial_count = _move(p, trial_links, trial_loads, count, left, change)
-        trial = total_cost(p, trial_links, trial_loads, trial_count, trial_left, work)
-        temperature = abs(best) * 0.2 / p.streams * 1e-3 ** (move / moves)
-        if trial < cost - temperature * math.log(np.random.random() + 1e-300):
-            links, trial_links, loads, trial_loads = trial_links, links, trial_loads, loads
-            left, trial_left, count, cost = trial_left, left, trial_count, trial
-            if cost < best:
-                best, best_count = cost, count
-                _copy(links, loads, count, best_links, best_loads)
-    return best, best_count
+    def _anneal(self, run: _Run) -> Candidate:
+        encoding = self.encoding
+        outcome = encoding.run(run.start, run.steps, active=run.active, stop=self.stop, **run.settings)
+        moves, outcome = outcome.moves, encoding.run(outcome.states)
+        if outcome.valid[0] and outcome.costs[0] < run.polish_below:
+            outcome = polish(encoding, outcome, run.active, lambda: bool(self.stop[0]))
+        return Candidate.of(encoding, outcome, moves, run.kind)

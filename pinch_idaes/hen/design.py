@@ -1,48 +1,121 @@
 """Step 8: the exchanger network of least total annual cost."""
 
-import math
-import os
-from concurrent.futures import ThreadPoolExecutor
-from time import monotonic
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.errors import require_number
+from ..model.errors import InfeasibleError, InputError
 from ..model.network import Network
 from ..model.problem import Problem
 from ..model.progress import Progress
-from .annealer import Floats, Ints, anneal
-from .encoding import decode, encode
+from .annealer import Budget, search
+from .archive import Archive, Candidate
+from .encoding import Encoding
+from .plan import network_of, plan_of
 from .rating import rate
+from .servable import check_servable
 
-_MOVES_PER_RUN = 1_000_000
+
+@dataclass(frozen=True)
+class Alternatives:
+    """What one search has found.
+
+    ``networks`` are the cheapest of distinct structure, the best first. ``by_units`` holds the cheapest
+    network met with each number of units, fewest first, where no network with fewer is as cheap.
+    """
+
+    networks: tuple[Network, ...]
+    by_units: tuple[Network, ...]
+    moves: int
+    interrupted: bool
+
+    @property
+    def best(self) -> Network:
+        return self.networks[0]
 
 
 def design(
     problem: Problem,
     *,
     time_s: float = 10.0,
+    iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    start: Network | None = None,
     progress: Progress | None = None,
 ) -> Network:
-    """Design a network by simulated annealing, on every core unless ``workers`` says otherwise."""
-    require_number("time_s", time_s, above=0)
-    tables = encode(problem)
-    workers = workers or os.cpu_count() or 1
-    seeds = np.random.default_rng(seed)
+    """Design a network by simulated annealing. Ctrl-C ends the search and returns the best so far.
 
-    def run(run_seed: int, moves: int = _MOVES_PER_RUN) -> tuple[float, Ints, Floats]:
-        links = np.zeros((3 * tables.streams + 6, 4), dtype=np.int64)
-        loads = np.zeros((len(links), 3))
-        cost, count = anneal(tables, run_seed, moves, links, loads)
-        return cost, links[:count], loads[:count]
+    Args:
+        time_s: the seconds of search. The first call on a machine also compiles the annealer.
+        iterations: a number of moves, in place of the time. The same seed then gives the same network,
+            whatever the number of workers.
+        workers: how many cores to use. All, unless given.
+        start: a network for the same streams to improve on.
 
-    best = run(0, moves=0)
-    started = monotonic() if len({s.kind for s in problem.streams}) == 2 else -math.inf
-    with ThreadPoolExecutor(workers) as pool:
-        while (elapsed := monotonic() - started) < time_s:
-            if progress:
-                progress(elapsed / time_s, f"{best[0]:,.0f} per year")
-            best = min(best, *pool.map(run, seeds.integers(2**31, size=workers).tolist()), key=lambda r: r[0])
-    return rate(decode(problem, tables, best[1], best[2]))
+    Raises:
+        InfeasibleError: no network can serve the problem, or none was found that does.
+    """
+    budget = Budget(time_s, iterations, seed, workers)
+    return _network(problem, _search(problem, budget, start, progress).best)
+
+
+def design_alternatives(
+    problem: Problem,
+    *,
+    count: int = 5,
+    time_s: float = 10.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Network | None = None,
+    progress: Progress | None = None,
+) -> Alternatives:
+    """The search of :func:`design`, with up to ``count`` distinct networks and cost against units."""
+    if not (isinstance(count, int) and count >= 1):
+        raise InputError(f"count must be a whole number of at least 1, not {count!r}")
+    archive = _search(problem, Budget(time_s, iterations, seed, workers), start, progress)
+    front: list[Candidate] = []
+    for _, found in sorted(archive.by_units.items()):
+        if not front or found.cost < front[-1].cost:
+            front.append(found)
+    networks = [_network(problem, found) for found in archive.ranked[:count]]
+    networks[1:] = sorted(networks[1:], key=lambda network: network.total_annual_cost or 0.0)
+    by_units = tuple(_network(problem, found) for found in front)
+    return Alternatives(tuple(networks), by_units, archive.moves, archive.interrupted)
+
+
+def _search(problem: Problem, budget: Budget, start: Network | None, progress: Progress | None) -> Archive:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"a design needs a Problem, with utilities and costs, not a {type(problem).__name__}"
+        )
+    check_servable(problem)
+    encoding = Encoding(problem)
+    starts = [plan_of(rate(Network(problem, start.exchangers, start.paths)))] if start else []
+    archive = search(encoding, budget, [s for s in starts if len(s.units) <= encoding.capacity], progress)
+    require_valid(archive)
+    return archive
+
+
+def require_valid(archive: Archive, limits: Sequence[str] = ()) -> None:
+    """Raise unless the search has found a workable network, and say what the nearest one lacks."""
+    if archive.best.valid:
+        return
+    if archive.interrupted:
+        raise KeyboardInterrupt
+    problem, rows = archive.encoding.problem, archive.best.state[0]["rows"]
+    advice = "A longer search may find one"
+    for stream in np.flatnonzero(rows["fault"]):
+        raise InfeasibleError(
+            f"no network was found that brings stream '{problem.streams[stream].name}' to its target: "
+            f"{rows['left'][stream]:g} kW are left, and no utility can serve them. {advice}"
+        )
+    stated = [f"{key} {n}" for key in ("max_units", "max_splits") if (n := getattr(problem, key)) is not None]
+    stated += ["the required matches"] * any(rule.required for rule in problem.match_rules)
+    raise InfeasibleError(f"no network was found that keeps to {' and '.join([*stated, *limits])}. {advice}")
+
+
+def _network(problem: Problem, found: Candidate) -> Network:
+    return rate(network_of(problem, found.plan))

@@ -8,6 +8,7 @@ from ..model.costs import WHOLE
 from ..model.errors import InputError
 from ..model.problem import ShellAndTube
 from ..model.stream import Stream
+from ..targets.shells import correction_factor, shells_needed
 
 Profile = tuple[tuple[float, float, float], ...]
 SHELL_SLACK = 1e-6
@@ -59,7 +60,7 @@ def shell_train(profile: Profile, hot: Side, cold: Side, rules: ShellAndTube) ->
     share of the shells, and its own F_T. Shells are added until none is above the largest size.
     """
     ends = [(hot0, hot1, cold1, cold0) for (_, hot0, cold0), (_, hot1, cold1) in pairwise(profile)]
-    needs = [real_shells(*zone, rules.xp) for zone in ends]
+    needs = [shells_needed(*zone, rules.xp) for zone in ends]
     areas = _zone_areas(profile, hot, cold)
     largest = rules.max_area_m2 or math.inf
     shells = max(1, math.ceil(sum(needs) - SHELL_SLACK), math.ceil(sum(areas) / largest - WHOLE))
@@ -71,41 +72,6 @@ def shell_train(profile: Profile, hot: Side, cold: Side, rules: ShellAndTube) ->
         if area / largest - WHOLE <= shells:
             return shells, area
         shells += 1
-
-
-def real_shells(t_hot_in: float, t_hot_out: float, t_cold_in: float, t_cold_out: float, xp: float) -> float:
-    """The real number of 1-2 shells in series that keeps each at ``xp`` of its greatest effectiveness.
-
-    Ahmad's (1985) ln((1 - RP) / (1 - P)) / ln W, in a form that also holds at R = 1. It is 0 where a
-    side is isothermal, since the passes then make no difference.
-
-    >>> round(real_shells(410, 110, 0, 360, xp=0.9), 2)
-    3.89
-    """
-    fall, rise = t_hot_in - t_hot_out, t_cold_out - t_cold_in
-    if min(fall, rise) < 1e-9:
-        return 0.0
-    whole = fall + rise + math.hypot(fall, rise)
-    driving_force = log_mean(t_hot_in - t_cold_out, t_hot_out - t_cold_in)
-    return log_mean(whole - 2 * xp * rise, whole - 2 * xp * fall) / (2 * xp * driving_force)
-
-
-def correction_factor(
-    t_hot_in: float, t_hot_out: float, t_cold_in: float, t_cold_out: float, shells: float
-) -> float:
-    """F_T of 1-2 shells in series; 0 where so few cannot do the duty at any area.
-
-    >>> round(correction_factor(410, 110, 0, 360, shells=4), 3), correction_factor(410, 110, 0, 360, 3)
-    (0.759, 0.0)
-    """
-    fall, rise = t_hot_in - t_hot_out, t_cold_out - t_cold_in
-    if min(fall, rise) < 1e-9:
-        return 1.0
-    hot_end, cold_end = t_hot_in - t_cold_out, t_hot_out - t_cold_in
-    reach = math.hypot(fall, rise) / (2 * shells * log_mean(hot_end, cold_end))
-    taper = math.log(hot_end / cold_end) / (2 * shells)
-    load = reach * (math.tanh(taper) / taper if taper else 1.0)
-    return reach / math.atanh(load) if load < 1 else 0.0
 
 
 def _zone_areas(profile: Profile, hot: Side, cold: Side) -> list[float]:

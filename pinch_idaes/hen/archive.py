@@ -1,0 +1,132 @@
+"""The best networks that a search has met, and new ones put together from their independent parts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csc_array
+
+from .encoding import Encoding, Outcome, States
+from .plan import Plan, joined
+
+_KEPT = 24
+_RECOMBINE_EVERY = 6  # networks that bring a new or cheaper part
+_MOST_PARTS = 1500
+
+
+@dataclass(frozen=True)
+class Candidate:
+    state: States
+    plan: Plan
+    cost: float
+    valid: bool
+    moves: int
+    kind: str = ""
+
+    @classmethod
+    def of(cls, encoding: Encoding, outcome: Outcome, moves: int = 0, kind: str = "") -> Candidate:
+        plan = encoding.plan_of(outcome.states[0])
+        return cls(outcome.states, plan, float(outcome.costs[0]), bool(outcome.valid[0]), moves, kind)
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return not self.valid, self.cost
+
+
+class Archive:
+    """``ranked`` holds the cheapest networks of distinct structure, and ``by_units`` the best of each size."""
+
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding = encoding
+        self.ranked: list[Candidate] = []
+        self.by_units: dict[int, Candidate] = {}
+        self.moves = 0
+        self.interrupted = False
+        self._structures: dict[int, Candidate] = {}
+        self._parts: dict[tuple[int, ...], tuple[float, Plan]] = {}
+        self._news = 0
+
+    @property
+    def best(self) -> Candidate:
+        return self.ranked[0]
+
+    def status(self) -> str:
+        if not self.best.valid:
+            return "no workable network yet"
+        header, state = self.encoding.header, self.best.state[0]
+        tolls = header["toll"] * (len(self.best.plan.units) + state["rows"]["splits"].sum() / 2)
+        return f"{self.best.cost - tolls + header['base_capital']:,.0f} per year"
+
+    def unit_price(self) -> float:
+        """What a unit's equipment costs in the best network: the scale of the annealing temperatures."""
+        encoding, units = self.encoding, self.best.plan.units
+        if encoding.plant or not self.best.valid or not self.moves or not units:
+            return encoding.typical_price / 2
+        price = encoding.facts["price"]
+        running = sum(unit.duty * (price[unit.hot] + price[unit.cold]) for unit in units)
+        return max(float(self.best.cost - running) / len(units), 0.02 * encoding.typical_price)
+
+    def add(self, found: Candidate, *, recombine: bool = True) -> None:
+        self.moves += found.moves
+        if not math.isfinite(found.cost):
+            return
+        structure = found.plan.structure()
+        if structure not in self._structures or found.rank < self._structures[structure].rank:
+            self._structures[structure] = found
+            kept = sorted(self._structures.items(), key=lambda entry: entry[1].rank)[:_KEPT]
+            self._structures = dict(kept)
+            self.ranked = [c for _, c in kept if c.valid == kept[0][1].valid]
+        if not found.valid:
+            return
+        units = len(found.plan.units)
+        if units not in self.by_units or found.cost < self.by_units[units].cost:
+            self.by_units[units] = found
+        if recombine and not self.encoding.header["limited"]:
+            self._news += self._note_parts(found)
+            if self._news >= _RECOMBINE_EVERY:
+                self._news = 0
+                self._recombine()
+
+    def _note_parts(self, found: Candidate) -> bool:
+        groups = found.plan.groups()
+        if len(groups) == 1:
+            return False
+        state = found.state[0]
+        # Each unit is counted with the first of its two rows, which is a stream.
+        owners = state["sides"]["row"].reshape(-1, 2).min(axis=1)
+        costs = np.bincount(owners, state["units"]["cost"], len(self.encoding.facts))
+        costs[: self.encoding.streams] += state["rows"]["cost"]
+        news = False
+        for group in map(tuple, groups):
+            cost = float(costs[list(group)].sum())
+            part = self._parts.pop(group, None)
+            if part is None or cost < part[0] - 1e-7 * abs(cost):
+                part, news = (cost, found.plan.part(group)), True
+            self._parts[group] = part
+        for oldest in list(self._parts)[:-_MOST_PARTS]:
+            del self._parts[oldest]
+        return news
+
+    def _recombine(self) -> None:
+        """The cheapest set of known parts that holds every stream once: a set partitioning problem."""
+        self._note_parts(self.best)
+        encoding, groups = self.encoding, list(self._parts)
+        streams = np.concatenate(groups)
+        starts = np.cumsum([0, *map(len, groups)])
+        cover = csc_array((np.ones(len(streams)), streams, starts), shape=(encoding.streams, len(groups)))
+        costs = np.array([self._parts[group][0] for group in groups]) / encoding.typical_price
+        chosen = milp(
+            costs,
+            constraints=LinearConstraint(cover, 1, 1),
+            integrality=np.ones(len(groups)),
+            bounds=Bounds(0, 1),
+            options={"node_limit": 20, "mip_rel_gap": 1e-6},
+        ).x
+        if chosen is not None:
+            plan = joined(self._parts[groups[index]][1] for index in np.flatnonzero(chosen > 0.5))
+            if len(plan.units) <= encoding.capacity:
+                outcome = encoding.run(encoding.state_of(plan, implied=True))
+                self.add(Candidate.of(encoding, outcome, 0, "mix"), recombine=False)

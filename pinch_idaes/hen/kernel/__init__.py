@@ -1,0 +1,1 @@
+"""The annealer's hot loop, compiled with numba. ``entry`` is the way in from Python."""
