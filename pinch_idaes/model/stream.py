@@ -15,6 +15,8 @@ from .errors import InputError, require_number
 Kind = Literal["hot", "cold"]
 Curve = tuple[tuple[float, float], ...]
 """Points of (temperature in K, heat in kW moved since the supply end)."""
+HOTTEST_K = 1e5
+"""Far above any process, and well within the range in which the cascade resolves 1e-9 K."""
 
 
 @dataclass(init=False, repr=False, unsafe_hash=True, slots=True)
@@ -56,10 +58,29 @@ class Stream(Displayed):
         dt_contribution: float | None = None,
         material: str | None = None,
     ) -> None:
-        _require_positive(name, "t_supply in K", t_supply)
-        _require_positive(name, "t_target in K", t_target)
-        duty = _duty(name, abs(t_target - t_supply), cp_kw_k, duty_kw)
-        curve = ((float(t_supply), 0.0), (float(t_target), duty))
+        # Streams are built inside users' loops, so the plainest case is accepted without a call.
+        if (
+            type(t_supply) is type(t_target) is type(cp_kw_k) is float
+            and duty_kw is kind is dt_contribution is None
+            and (h_kw_m2k is None or (type(h_kw_m2k) is float and 0 < h_kw_m2k < inf))
+            and 0 < t_supply <= HOTTEST_K
+            and 0 < t_target <= HOTTEST_K
+            and 0 < (duty := cp_kw_k * abs(t_target - t_supply)) < inf
+            and type(name) is str
+            and name
+        ):
+            self.name = name
+            self.kind = "hot" if t_supply > t_target else "cold"
+            self.curve = ((t_supply, 0.0), (t_target, duty))
+            self.h_kw_m2k = None if h_kw_m2k is None else (h_kw_m2k,)
+            self.soft_target = soft_target
+            self.dt_contribution = None
+            self.material = material
+            return
+        _require_temperature(name, "t_supply in K", t_supply)
+        _require_temperature(name, "t_target in K", t_target)
+        first, last = float(t_supply), float(t_target)
+        curve = ((first, 0.0), (last, _duty(name, abs(last - first), cp_kw_k, duty_kw)))
         self._fill(name, curve, kind, h_kw_m2k, soft_target, dt_contribution, material)
 
     @classmethod
@@ -166,9 +187,16 @@ class Stream(Displayed):
 
 
 def _require_positive(name: str, what: str, value: float) -> None:
-    # Streams are built inside users' loops, so the message is put together only on failure.
+    # The message is put together only on failure, for speed.
     if not (isinstance(value, (float, int)) and 0 < value < inf):
         require_number(f"stream '{name}': {what}", value, above=0)
+
+
+def _require_temperature(name: str, what: str, value: float) -> None:
+    if not (isinstance(value, (float, int)) and 0 < value <= HOTTEST_K):
+        require_number(f"stream '{name}': {what}", value, above=0)
+        if value > HOTTEST_K:
+            raise InputError(f"stream '{name}': {what} must be at most {HOTTEST_K:,.0f}, not {value:g}")
 
 
 def _duty(name: str, span: float, cp_kw_k: float | None, duty_kw: float | None) -> float:
@@ -183,7 +211,8 @@ def _duty(name: str, span: float, cp_kw_k: float | None, duty_kw: float | None) 
         raise InputError(f"stream '{name}' is isothermal, so it needs duty_kw and kind in place of cp_kw_k")
     if duty_kw is not None and not isclose(duty_kw, cp_kw_k * span, rel_tol=1e-6):
         raise InputError(f"stream '{name}': duty_kw is {duty_kw:g}, but cp_kw_k gives {cp_kw_k * span:g}")
-    return float(cp_kw_k * span)
+    _require_positive(name, "its duty in kW", duty := float(cp_kw_k) * span)
+    return duty
 
 
 def _kind(name: str, t_supply: float, t_target: float, stated: Kind | None) -> Kind:
@@ -207,7 +236,7 @@ def _checked_curve(name: str, points: Iterable[Sequence[float]]) -> Curve:
     if len(curve) < 2 or curve[0][1] != 0:
         raise InputError(f"stream '{name}': a curve has two points or more, the first at 0 kW")
     for number, (t, _) in enumerate(curve, 1):
-        _require_positive(name, f"the temperature in K at point {number}", t)
+        _require_temperature(name, f"the temperature in K at point {number}", t)
     rise = curve[-1][0] - curve[0][0]
     for number, ((t0, q0), (t1, q1)) in enumerate(pairwise(curve), 2):
         if not q0 < q1 < inf:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -39,6 +40,10 @@ class Interval(NamedTuple):
         mean = self.mean_difference
         return self.duty_kw * (self.hot_resistance + self.cold_resistance) / mean if mean else math.inf
 
+    def side(self, kind: Kind) -> tuple[float, float]:
+        """The top and bottom temperatures of one side."""
+        return (self.hot_top, self.hot_bottom) if kind == "hot" else (self.cold_top, self.cold_bottom)
+
     @property
     def terminals(self) -> tuple[float, float, float, float]:
         """Hot in, hot out, cold in and cold out."""
@@ -63,8 +68,8 @@ def area_target(
     >>> round(area_target(streams, 20), 6)
     250.0
     """
-    balance = balanced(streams, dt_min, utilities)
-    return sum((interval.area_m2 for interval in intervals(balance, material_factors)), 0.0)
+    balance = weighted(balanced(streams, dt_min, utilities), material_factors or {})
+    return sum((interval.area_m2 for interval in intervals(balance)), 0.0)
 
 
 def log_mean(first: float, second: float) -> float:
@@ -80,12 +85,21 @@ def film_coefficients(stream: Stream) -> tuple[float, ...]:
     return stream.h_kw_m2k
 
 
-def intervals(balance: Balance, material_factors: Mapping[str, float] | None = None) -> list[Interval]:
-    """The enthalpy intervals from the hot end down, but for those of a furnace or an unnamed utility."""
-    for material, factor in (material_factors or {}).items():
+def weighted(balance: Balance, material_factors: Mapping[str, float]) -> Balance:
+    """The balance with each stream's h multiplied by the Φ of its material."""
+    for material, factor in material_factors.items():
         require_number(f"the factor of material '{material}'", factor, above=0)
-    hots = _pieces(balance.streams, "hot", balance.heating_kw, material_factors or {})
-    colds = _pieces(balance.streams, "cold", 0.0, material_factors or {})
+
+    def weigh(stream: Stream) -> Stream:
+        factor = material_factors.get(stream.material or "")
+        return stream.replace(h_kw_m2k=[h * factor for h in film_coefficients(stream)]) if factor else stream
+
+    return replace(balance, streams=tuple(map(weigh, balance.streams))) if material_factors else balance
+
+
+def intervals(balance: Balance) -> list[Interval]:
+    """The enthalpy intervals from the hot end down, but for those of a furnace or an unnamed utility."""
+    hots, colds = _pieces(balance.streams, "hot", balance.heating_kw), _pieces(balance.streams, "cold", 0.0)
     found = []
     hot, cold = next(hots, None), next(colds, None)
     while hot and cold:
@@ -109,7 +123,7 @@ def require_approach(balance: Balance, slices: Iterable[Interval]) -> None:
 
 def _heat_in(stream: Stream, interval: Interval) -> tuple[float, int]:
     """A stream's kW between an interval's temperatures, and its segment there. A flat one counts whole."""
-    top, bottom = interval[2:4] if stream.kind == "hot" else interval[4:6]
+    top, bottom = interval.side(stream.kind)
     for segment, ((t0, q0), (t1, q1)) in enumerate(pairwise(stream.curve)):
         if top == bottom:
             if abs(t0 - top) < _SAME_K and abs(t1 - top) < _SAME_K:
@@ -128,6 +142,20 @@ def shares(streams: Sequence[Stream], interval: Interval) -> dict[int, tuple[flo
     return {n: (heat / totals[streams[n].kind], segment) for n, (heat, segment) in heats.items()}
 
 
+def contact_areas(balance: Balance, slices: Sequence[Interval], areas: Sequence[float]) -> list[float]:
+    """The area that each stream touches, given the area of each interval (thesis, 3.12.4 and 3.12.5)."""
+    touched = [0.0] * len(balance.streams)
+    for interval, area in zip(slices, areas, strict=True):
+        for position, (share, segment) in shares(balance.streams, interval).items():
+            stream = balance.streams[position]
+            opposite = interval.cold_resistance if stream.kind == "hot" else interval.hot_resistance
+            resistance = 1 / film_coefficients(stream)[segment] + opposite
+            touched[position] += (
+                area * share * resistance / (interval.hot_resistance + interval.cold_resistance)
+            )
+    return touched
+
+
 class _Piece(NamedTuple):
     start: float
     end: float
@@ -139,12 +167,10 @@ class _Piece(NamedTuple):
         return self.top + (self.bottom - self.top) * (heat_kw - self.start) / (self.end - self.start)
 
 
-def _pieces(
-    streams: Sequence[Stream], kind: Kind, offset: float, factors: Mapping[str, float]
-) -> Iterator[_Piece]:
+def _pieces(streams: Sequence[Stream], kind: Kind, offset: float) -> Iterator[_Piece]:
     side = [s for s in streams if s.kind == kind]
     temperatures, heats = cascade((s.curve, 0.0, 1.0) for s in side)
-    _, loads = cascade((_resistance_curve(s), 0.0, 1 / factors.get(s.material or "", 1.0)) for s in side)
+    _, loads = cascade((_resistance_curve(s), 0.0, 1.0) for s in side)
     for (t0, q0, r0), (t1, q1, r1) in pairwise(zip(temperatures, heats, loads, strict=True)):
         if q1 + offset > q0 + offset:
             yield _Piece(q0 + offset, q1 + offset, t0, t1, (r1 - r0) / (q1 - q0))

@@ -5,9 +5,12 @@ from itertools import pairwise
 
 from ..model.stream import Curve, Stream
 
-# Temperatures are compared as whole numbers of this step, so that a condenser exactly ΔTmin above a
-# reboiler meets it whatever rounding the shift has brought.
-_STEPS_PER_KELVIN = 1e9
+# Temperatures are compared as whole numbers of this step, and as equal if they are next to each other,
+# so that a condenser exactly ΔTmin above a reboiler meets it whatever rounding the shift has brought.
+_STEPS_PER_KELVIN, _SAME_STEPS = 1e9, 2.0
+_WHOLE = 1.5 * 2.0**52  # adding this and taking it away rounds a float, at a third of round()'s cost
+_NARROW_STEPS = 0.1 * _STEPS_PER_KELVIN
+_MANY_SEGMENTS = 20_000  # from here on, numpy's sort repays its import
 
 
 def cascade(curves: Iterable[tuple[Curve, float, float]]) -> tuple[list[float], list[float]]:
@@ -16,43 +19,76 @@ def cascade(curves: Iterable[tuple[Curve, float, float]]) -> tuple[list[float], 
     Returns falling temperatures, and the weighted heat above each. A temperature stands twice where
     there is isothermal heat: before it and after it.
     """
-    slope_changes: dict[int, list[float]] = {}
-    isothermal: dict[int, float] = {}
+    segments: list[float] = []  # first level, last level and slope of each, in one flat list
+    # By level: isothermal heat, then the slope changes of narrow segments, which would swamp the others.
+    sharp: dict[float, list[float]] = {}
+    flat: set[float] = set()
     for curve, shift, weight in curves:
-        previous, previous_heat = round((curve[0][0] + shift) * _STEPS_PER_KELVIN), 0.0
-        changes_before = slope_changes.setdefault(previous, [])
-        for temperature, moved in curve[1:]:
-            level = round((temperature + shift) * _STEPS_PER_KELVIN)
-            changes_here = slope_changes.setdefault(level, [])
-            heat = weight * (moved - previous_heat)
-            if level == previous:
-                isothermal[level] = isothermal.get(level, 0.0) + heat
-            else:
-                slope = heat / (previous - level)
-                changes_before.append(slope)
-                changes_here.append(-slope)
-            previous, previous_heat, changes_before = level, moved, changes_here
+        previous = previous_heat = 0.0
+        for temperature, moved in curve:
+            level = (temperature + shift) * _STEPS_PER_KELVIN + _WHOLE - _WHOLE
+            if moved:
+                heat, span = weight * (moved - previous_heat), previous - level
+                if span > _NARROW_STEPS or span < -_NARROW_STEPS:
+                    segments += previous, level, heat / span
+                else:
+                    segments += previous, level, 0.0
+                    if span:
+                        sharp.setdefault(previous, [0.0]).append(heat / span)
+                        sharp.setdefault(level, [0.0]).append(-heat / span)
+                    else:
+                        sharp.setdefault(level, [0.0])[0] += heat
+                        flat.add(level)
+            previous, previous_heat = level, moved
 
     temperatures: list[float] = []
     heats: list[float] = []
-    total = slope = lost = 0.0
-    above = 0
-    for level in sorted(slope_changes, reverse=True):
-        total += (slope + lost) * (above - level)
-        temperatures.append(level / _STEPS_PER_KELVIN)
-        heats.append(total)
-        if level in isothermal:
-            total += isothermal[level]
+    levels, changes = _slope_changes(segments)
+    total = slope = steep = lost = extra = 0.0
+    above = levels[0] + 2 * _SAME_STEPS if levels else 0.0
+    for level, slope_change in zip(levels, changes, strict=True):
+        span = above - level
+        total += (slope + extra) * span
+        slope += slope_change
+        above = level
+        if span > _SAME_STEPS:
             temperatures.append(level / _STEPS_PER_KELVIN)
             heats.append(total)
-        for change in slope_changes[level]:
-            # Compensated, or a nearly flat segment's huge slope would wipe out all the others.
-            summed = slope + change
-            part = summed - slope
-            lost += (slope - (summed - part)) + (change - part)
-            slope = summed
-        above = level
+            if level not in sharp:
+                continue
+        isothermal, *steep_changes = sharp.get(level, [0.0])
+        total += isothermal
+        for change in steep_changes:  # Knuth's compensated sum
+            summed = steep + change
+            part = summed - steep
+            lost += (steep - (summed - part)) + (change - part)
+            steep = summed
+        extra = steep + lost
+        if level in flat or span <= _SAME_STEPS:
+            if temperatures[-2:-1] != temperatures[-1:]:
+                temperatures.append(temperatures[-1])
+                heats.append(total)
+            heats[-1] = total
     return temperatures, heats
+
+
+def _slope_changes(segments: list[float]) -> tuple[list[float], list[float]]:
+    """The falling levels, and by how much the summed slope changes at each."""
+    if len(segments) > 3 * _MANY_SEGMENTS:
+        import numpy as np
+
+        table = np.array(segments).reshape(-1, 3)
+        found, places = np.unique(table[:, :2].ravel(), return_inverse=True)
+        return found[::-1].tolist(), np.bincount(places, np.outer(table[:, 2], (1, -1)).ravel())[
+            ::-1
+        ].tolist()
+    changes: dict[float, float] = {}
+    numbers = iter(segments)
+    for first, last, slope in zip(numbers, numbers, numbers, strict=True):
+        changes[first] = changes.get(first, 0.0) + slope
+        changes[last] = changes.get(last, 0.0) - slope
+    levels = sorted(changes, reverse=True)
+    return levels, [changes[level] for level in levels]
 
 
 def shift_of(stream: Stream, dt_min: float) -> float:
@@ -63,7 +99,13 @@ def shift_of(stream: Stream, dt_min: float) -> float:
 
 def net_cascade(streams: Iterable[Stream], dt_min: float) -> tuple[list[float], list[float]]:
     """Shifted temperatures, and the heat that hot streams give above each less what cold ones take."""
-    return cascade((s.curve, shift_of(s, dt_min), 1.0 if s.kind == "hot" else -1.0) for s in streams)
+    half = dt_min / 2
+    return cascade(
+        (s.curve, -half if s.dt_contribution is None else -s.dt_contribution, 1.0)
+        if s.kind == "hot"
+        else (s.curve, half if s.dt_contribution is None else s.dt_contribution, -1.0)
+        for s in streams
+    )
 
 
 def binding(streams: Iterable[Stream], utility: str) -> list[Stream]:
@@ -93,7 +135,9 @@ def heat_above(stream: Stream, dt_min: float, t_shifted: float, *, with_flat: bo
     heat = 0.0
     for (t0, q0), (t1, q1) in pairwise(stream.curve):
         low, high = sorted(round((t + shift) * _STEPS_PER_KELVIN) for t in (t0, t1))
-        if low > level or (low == level and (high > low or with_flat)):
+        if level - _SAME_STEPS <= low <= high <= level + _SAME_STEPS:
+            heat += (q1 - q0) * with_flat
+        elif low >= level:
             heat += q1 - q0
         elif high > level:
             heat += (q1 - q0) * (high - level) / (high - low)
@@ -105,9 +149,10 @@ def zero_runs(flows: Sequence[float]) -> list[int]:
 
     A lone zero at the top or bottom is no pinch: it only says that one utility is not needed.
     """
-    last = len(flows) - 1
+    last, index = len(flows) - 1, -1
     found = []
-    for index in [index for index, flow in enumerate(flows) if not flow]:
+    for _ in range(flows.count(0.0)):
+        index = flows.index(0.0, index + 1)
         neighbours = (index > 0 and not flows[index - 1]) + (index < last and not flows[index + 1])
         if neighbours == 1 or (neighbours == 0 and 0 < index < last):
             found.append(index)

@@ -1,9 +1,16 @@
-"""Composite curves."""
+"""Composite curves, the problem table, and readings of the grand composite curve."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
-from ..model.stream import Kind, Stream
-from .cascade import cascade
+from ..model.display import Displayed
+from ..model.stream import Curve, Kind, Stream
+from ..model.utility import Utility
+from .cascade import aligned_cascades, binding, cascade, heat_above, shift_of
+from .energy import RELATIVE_TOLERANCE, Pinch, Targets, checked_streams, target
+from .utilities import balanced
 
 
 def composite(streams: Iterable[Stream], kind: Kind) -> list[tuple[float, float]]:
@@ -14,3 +21,126 @@ def composite(streams: Iterable[Stream], kind: Kind) -> list[tuple[float, float]
     [(400.0, 0), (350.0, 50), (300.0, 200)]
     """
     return list(zip(*cascade((s.curve, 0.0, 1.0) for s in streams if s.kind == kind), strict=True))
+
+
+@dataclass(frozen=True)
+class CompositeCurves(Displayed):
+    """Points of (K, kW) from the hot end down, on one heat axis that starts at 0 at the cold end.
+
+    ``pinch_heats_kw`` says where on that axis each of the ``pinches`` lies.
+    """
+
+    hot: Curve
+    cold: Curve
+    pinches: tuple[Pinch, ...]
+    pinch_heats_kw: tuple[float, ...]
+
+
+class ProblemTableRow(NamedTuple):
+    """An interval of shifted temperature. Both ends are equal in a row of isothermal heat."""
+
+    t_top: float
+    t_bottom: float
+    hot_kw: float
+    cold_kw: float
+    surplus_kw: float
+    flow_in_kw: float
+    flow_out_kw: float
+
+
+def composite_curves(
+    streams: Iterable[Stream], dt_min: float, utilities: Iterable[Utility] = (), *, shifted: bool = False
+) -> CompositeCurves:
+    """Both composites, placed for ``dt_min``. With ``utilities`` they are the balanced ones.
+
+    ``shifted`` moves each stream by its share of the approach, so that the curves touch at the pinches.
+    Without utilities, soft hot streams are shown whole. Any other soft stream is shown as far as it is used.
+
+    >>> curves = composite_curves([Stream("H", 400, 300, 1), Stream("C", 340, 390, 2)], 10)
+    >>> [[(t, round(heat)) for t, heat in curve] for curve in (curves.hot, curves.cold)]
+    [[(400.0, 100), (300.0, 0)], [(390.0, 150), (340.0, 50)]]
+    """
+    streams, utilities = checked_streams(streams), list(utilities)
+    balance = balanced(streams, dt_min, utilities)
+    hot = [s for s in (balance.streams if utilities else streams) if s.kind == "hot"]
+    cold = [s for s in balance.streams if s.kind == "cold"]
+    if utilities:
+        pinches = tuple(Pinch.at(t, dt_min) for t in balance.pinch_temperatures)
+    else:
+        pinches = target(streams, dt_min).pinches
+    hot_end = sum(s.duty_kw for s in hot)
+
+    def placed(side: list[Stream], end_kw: float) -> Curve:
+        temperatures, heats = cascade((s.curve, shift_of(s, dt_min) * shifted, 1.0) for s in side)
+        return tuple((t, max(end_kw - heat, 0.0)) for t, heat in zip(temperatures, heats, strict=True))
+
+    def position(t_shifted: float) -> float:
+        # Where one side is flat at the pinch, the other side's corner marks the place.
+        given = sum(heat_above(s, dt_min, t_shifted) for s in hot)
+        taken = sum(heat_above(s, dt_min, t_shifted) for s in cold)
+        return hot_end - max(given, taken - balance.heating_kw)
+
+    curves = placed(hot, hot_end), placed(cold, hot_end + balance.heating_kw)
+    return CompositeCurves(*curves, pinches, tuple(position(pinch.t_shifted) for pinch in pinches))
+
+
+def problem_table(streams: Iterable[Stream], dt_min: float) -> list[ProblemTableRow]:
+    """The heat of each shifted interval, and the flow through it when the hot utility is least.
+
+    >>> rows = problem_table([Stream("H", 400, 300, 1), Stream("C", 340, 390, 2)], 10)
+    >>> [(row.t_top, round(row.surplus_kw), round(row.flow_out_kw)) for row in rows]
+    [(395.0, -50, 0), (345.0, 50, 50)]
+    """
+    streams = checked_streams(streams)
+    curve = target(streams, dt_min).grand_composite
+    sides = [[s for s in binding(streams, "hot") if s.kind == kind] for kind in ("hot", "cold")]
+    points = zip(curve, *aligned_cascades(sides, dt_min)[1], strict=True)
+    least = RELATIVE_TOLERANCE * sum(s.duty_kw for s in streams)
+    rows = []
+    for ((top, into), hot0, cold0), ((bottom, out), hot1, cold1) in pairwise(points):
+        heats = (hot1 - hot0, cold0 - cold1, out - into)
+        given, taken, surplus = (heat if abs(heat) > least else 0.0 for heat in heats)
+        rows.append(ProblemTableRow(top, bottom, given, taken, surplus, into, out))
+    return rows
+
+
+def without_pockets(grand_composite: Curve) -> tuple[Curve, Curve]:
+    """The demand above the pinch and the surplus below it that the process cannot settle within itself.
+
+    Both are (shifted K, kW), from the top down. The first gives the most heat that can come in at each
+    temperature, and the second the most that can go out.
+
+    >>> without_pockets(((500, 40), (450, 80), (410, 0), (300, 10)))
+    (((500, 40), (430.0, 40), (410, 0)), ((410, 0), (300, 10)))
+    """
+    return _running_least(grand_composite), _running_least(grand_composite[::-1])[::-1]
+
+
+def heat_accepted(targets: Targets, t_shifted: float) -> float:
+    """The most hot utility that can be replaced by heat at one shifted temperature."""
+    return _least_flow(targets.grand_composite, t_shifted, 1)
+
+
+def heat_available(targets: Targets, t_shifted: float) -> float:
+    """The most heat that can be drawn at one shifted temperature, with no more hot utility."""
+    return _least_flow(targets.grand_composite[::-1], t_shifted, -1)
+
+
+def _least_flow(curve: Curve, t_shifted: float, sign: int) -> float:
+    least = curve[0][1] if curve else 0.0
+    for (t0, q0), (t1, q1) in pairwise(curve):
+        # A flat step at this very temperature is within reach, so the walk stops before it.
+        if sign * (t0 - t_shifted) <= 1e-8:
+            break
+        share = 1.0 if sign * (t1 - t_shifted) >= -1e-8 else (t0 - t_shifted) / (t0 - t1)
+        least = min(least, q0 + share * (q1 - q0))
+    return least
+
+
+def _running_least(curve: Curve) -> Curve:
+    points = list(curve[:1])
+    for (t0, q0), (t1, q1) in pairwise(curve):
+        if q1 < (least := points[-1][1]):
+            mouth = t0 + (t1 - t0) * (q0 - least) / (q0 - q1)
+            points += [(mouth, least)] * (mouth != points[-1][0]) + [(t1, q1)]
+    return tuple(points)

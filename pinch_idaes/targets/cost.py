@@ -8,8 +8,7 @@ from ..model.costs import CostLaw
 from ..model.display import Displayed
 from ..model.errors import InfeasibleError, InputError, require_number
 from ..model.problem import Problem
-from .area import Interval, film_coefficients, intervals, require_approach, shares
-from .balance import Balance
+from .area import Interval, contact_areas, intervals, require_approach, weighted
 from .shells import area_in_shells, count_shells
 from .units import count_units
 from .utilities import UtilityTargets, utility_targets
@@ -72,7 +71,8 @@ def cost_target(problem: Problem, dt_min: float | None = None) -> CostTargets:
 
     The area target is spread evenly over the units target, or over the shells target if the problem has
     ``shell_and_tube`` (thesis, 3.3.7 and 3.7.16). A utility with its own cost law pays by it for the area
-    that it touches, and a furnace for its duty.
+    that it touches, and a furnace for its duty. A material with its own law weights h by Φ. Laws for
+    pairs of materials or for single matches, and the price of splits, are left to design.
 
     >>> from pinch_idaes import Stream
     >>> streams = [Stream("H", 400, 300, 10, h_kw_m2k=1), Stream("C", 280, 380, 10, h_kw_m2k=1)]
@@ -86,16 +86,13 @@ def cost_target(problem: Problem, dt_min: float | None = None) -> CostTargets:
         raise InputError("a cost target needs dt_min, and the problem has none")
     if problem.exchanger_cost is None:
         raise InputError("a cost target needs the problem's exchanger_cost")
-    mix = utility_targets(
-        problem.streams, dt_min, problem.utilities, least_approach=problem.min_approach or 0.0
-    )
-    balance = mix.balance
-    slices = intervals(balance)
-    require_approach(balance, slices)
-    units = count_units(balance).units
-    shells = (
-        count_shells(balance, slices, problem.shell_and_tube.xp).shells if problem.shell_and_tube else None
-    )
+    mix = problem_utilities(problem, dt_min)
+    slices = intervals(mix.balance)
+    require_approach(mix.balance, slices)
+    area, units, shells = sum(_areas(problem, slices), 0.0), count_units(mix.balance).units, None
+    if train := problem.shell_and_tube:
+        by_size = math.ceil(area / train.max_area_m2) if train.max_area_m2 else 0
+        shells = max(count_shells(mix.balance, slices, train.xp).shells, by_size)
     capital = _capital(problem, problem.exchanger_cost, mix, slices, units, shells or units)
     return CostTargets(
         dt_min=dt_min,
@@ -104,10 +101,21 @@ def cost_target(problem: Problem, dt_min: float | None = None) -> CostTargets:
         capital_cost=capital,
         hot_utility_kw=mix.hot_utility_kw,
         cold_utility_kw=mix.cold_utility_kw,
-        area_m2=sum(_areas(problem, slices), 0.0),
+        area_m2=area,
         units=units,
         shells=shells,
         loads_kw=mix.loads_kw,
+    )
+
+
+def problem_utilities(problem: Problem, dt_min: float) -> UtilityTargets:
+    """The cheapest mix under a problem's rules: its forbidden matches and its least approach."""
+    return utility_targets(
+        problem.streams,
+        dt_min,
+        problem.utilities,
+        forbidden=[(rule.hot, rule.cold) for rule in problem.match_rules if rule.forbidden],
+        least_approach=problem.min_approach or 0.0,
     )
 
 
@@ -119,35 +127,35 @@ def _areas(problem: Problem, slices: Sequence[Interval]) -> list[float]:
 def _capital(
     problem: Problem, law: CostLaw, mix: UtilityTargets, slices: Sequence[Interval], units: int, shells: int
 ) -> float:
-    areas = _areas(problem, slices)
-    area, capital, apart = sum(areas), 0.0, 0
-    for utility in problem.utilities:
-        load = mix.loads_kw[utility.name]
-        if load and utility.furnace_cost:
-            capital += utility.furnace_cost.cost(load)
-            apart += 1
-        elif load and utility.exchanger_cost:
-            touched, count = _touched_by(utility.name, mix.balance, slices, areas)
-            capital += _evenly(utility.exchanger_cost, touched, count, count)
-            area -= touched
-            apart += count
+    balance, areas = mix.balance, _areas(problem, slices)
+    own = [u for u in problem.utilities if mix.loads_kw[u.name] and u.exchanger_cost and not u.furnace_cost]
+    real = contact_areas(balance, slices, areas) if own else []
+    used = {s.material for s in balance.streams}
+    if areas and (
+        special := {name: other for name, other in (problem.material_costs or {}).items() if name in used}
+    ):
+        typical = sum(areas) / units
+        balance = weighted(
+            balance, {name: material_factor(law, other, typical) for name, other in special.items()}
+        )
+        areas = _areas(problem, slices := intervals(balance))
+    priced = contact_areas(balance, slices, areas) if own else []
+
+    furnaces = [
+        u.furnace_cost.cost(load)
+        for u in problem.utilities
+        if u.furnace_cost and (load := mix.loads_kw[u.name])
+    ]
+    area, capital, apart = sum(areas), sum(furnaces), len(furnaces)
+    for utility in own:
+        position = [s.name for s in balance.streams].index(utility.name)
+        count = sum(position in region.spans for region in balance.regions)
+        capital += _evenly(utility.exchanger_cost or law, real[position], count, count)
+        area -= priced[position]
+        apart += count
     if area <= 1e-9 * sum(areas):
         return capital
     return capital + _evenly(law, area, max(units - apart, 1), max(shells - apart, 1))
-
-
-def _touched_by(
-    name: str, balance: Balance, slices: Sequence[Interval], areas: Sequence[float]
-) -> tuple[float, int]:
-    """The area of a utility's exchangers, and their number: one for each region that it stands in."""
-    position, stream = next((n, s) for n, s in enumerate(balance.streams) if s.name == name)
-    touched = 0.0
-    for interval, area in zip(slices, areas, strict=True):
-        share, segment = shares(balance.streams, interval).get(position, (0.0, 0))
-        opposite = interval.cold_resistance if stream.kind == "hot" else interval.hot_resistance
-        resistance = 1 / film_coefficients(stream)[segment] + opposite
-        touched += area * share * resistance / (interval.hot_resistance + interval.cold_resistance)
-    return touched, sum(position in region.spans for region in balance.regions)
 
 
 def _evenly(law: CostLaw, area: float, units: int, shells: int) -> float:

@@ -11,6 +11,7 @@ from .cascade import binding, net_cascade, zero_runs
 
 RELATIVE_TOLERANCE = 1e-10
 """Heat below this share of the streams' total duty counts as none."""
+_WIDEST_K = 1e6
 
 
 class Pinch(NamedTuple):
@@ -22,7 +23,8 @@ class Pinch(NamedTuple):
 
     @classmethod
     def at(cls, t_shifted: float, dt_min: float) -> "Pinch":
-        return cls(round(t_shifted + dt_min / 2, 9), round(t_shifted - dt_min / 2, 9), t_shifted)
+        steps, half = t_shifted * 1e9, dt_min * 5e8  # rounded, so that 358.15 + 5 is 363.15
+        return cls(round(steps + half) / 1e9, round(steps - half) / 1e9, t_shifted)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Targets(Displayed):
 
     ``soft_heat_kw`` closes the balance: heat left in hot streams with soft targets, less that which
     cold ones go without. ``grand_composite`` holds (shifted K, kW cascaded) from the top down.
+    It and the pinches take in all the heat of soft hot streams, and no demand of soft cold ones.
+    A flat pinch is given by its two ends.
     """
 
     dt_min: float
@@ -56,40 +60,61 @@ def target(streams: Iterable[Stream], dt_min: float) -> Targets:
     >>> round(t.hot_utility_kw), round(t.cold_utility_kw), t.pinches
     (20, 60, (Pinch(t_hot=363.0, t_cold=353.0, t_shifted=358.0),))
     """
-    require_number("dt_min", dt_min)
+    check_dt_min(dt_min)
     streams = checked_streams(streams)
-    supplied = sum(s.curve[-1][1] for s in streams if s.kind == "hot")
-    demanded = sum(s.curve[-1][1] for s in streams if s.kind == "cold")
+    supplied = demanded = 0.0
+    any_soft = False
+    for stream in streams:
+        if stream.kind == "hot":
+            supplied += stream.curve[-1][1]
+        else:
+            demanded += stream.curve[-1][1]
+        if stream.soft_target:
+            any_soft = True
     tolerance = RELATIVE_TOLERANCE * (supplied + demanded)
 
-    def clean(heat: float) -> float:
-        return heat if abs(heat) > tolerance else 0.0
-
-    for_heating = binding(streams, "hot")
-    temperatures, net = net_cascade(for_heating, dt_min)
-    hot_utility = clean(-min(net, default=0.0))
-    flows = [clean(hot_utility + heat) for heat in net]
-    if any(s.soft_target for s in streams):
-        _, net = net_cascade(binding(streams, "cold"), dt_min)
-    cold_utility = clean(net[-1] - min(net)) if net else 0.0
-
-    firm_supply = sum(s.curve[-1][1] for s in streams if s.kind == "hot" and not s.soft_target)
-    firm_demand = sum(s.curve[-1][1] for s in for_heating if s.kind == "cold")
-    pinched = dict.fromkeys(temperatures[index] for index in zero_runs(flows))
+    temperatures, net = net_cascade(binding(streams, "hot") if any_soft else streams, dt_min)
+    least = min(net) if net else 0.0
+    hot_utility = -least if -least > tolerance else 0.0
+    flows = [flow if (flow := heat + hot_utility) > tolerance else 0.0 for heat in net]
+    if any_soft:
+        cold_utility, recovery = _with_soft_streams(streams, dt_min, hot_utility, tolerance)
+        soft_heat = supplied + hot_utility - demanded - cold_utility
+    else:
+        cold_utility, recovery, soft_heat = flows[-1], demanded - hot_utility, 0.0
     return Targets(
-        dt_min=dt_min,
-        hot_utility_kw=hot_utility,
-        cold_utility_kw=cold_utility,
-        heat_recovery_kw=clean(max(firm_demand - hot_utility, firm_supply - cold_utility)),
-        soft_heat_kw=clean(supplied + hot_utility - demanded - cold_utility),
-        pinches=tuple(Pinch.at(t, dt_min) for t in pinched),
-        grand_composite=tuple(zip(temperatures, flows, strict=True)),
+        dt_min,
+        hot_utility,
+        cold_utility,
+        recovery if recovery > tolerance else 0.0,
+        soft_heat if abs(soft_heat) > tolerance else 0.0,
+        tuple([Pinch.at(t, dt_min) for t in {temperatures[index]: 0 for index in zero_runs(flows)}]),
+        tuple(zip(temperatures, flows, strict=True)),
     )
+
+
+def _with_soft_streams(
+    streams: list[Stream], dt_min: float, hot_utility: float, tolerance: float
+) -> tuple[float, float]:
+    """The cold utility, and the least heat recovery with which both targets are met."""
+    net = net_cascade(binding(streams, "cold"), dt_min)[1] or [0.0]
+    cold_utility = net[-1] - min(net)
+    firm = [s for s in streams if not s.soft_target]
+    from_soft = max(0.0, -min(net_cascade(firm, dt_min)[1], default=0.0) - hot_utility)
+    from_firm = sum(s.duty_kw for s in firm if s.kind == "hot") - cold_utility
+    return cold_utility if cold_utility > tolerance else 0.0, from_firm + from_soft
+
+
+def check_dt_min(dt_min: float) -> None:
+    """A negative approach is let through, since a threshold ΔTmin can be one."""
+    require_number("dt_min", dt_min)
+    if abs(dt_min) > _WIDEST_K:
+        raise InputError(f"dt_min must be within {_WIDEST_K:,.0f} K of zero, not {dt_min:g}")
 
 
 def checked_streams(streams: Iterable[Stream]) -> list[Stream]:
     """The streams as a list, or an error if there are none or they are something else."""
-    if not isinstance(streams, Iterable):
+    if type(streams) is not list and not isinstance(streams, Iterable):
         raise InputError(f"expected streams, not a {type(streams).__name__}; a problem's are in .streams")
     found = list(streams)
     if not found:

@@ -12,15 +12,12 @@ class UnboundedError(Exception):
 
 
 class Solution(NamedTuple):
-    """``prices`` holds, for each row, the rise of the objective per unit rise of its bounds."""
-
     values: list[float]
     objective: float
-    prices: list[float]
 
 
 class LinearProgramme:
-    """Minimises. Variables and rows are known by the numbers that adding them returns."""
+    """Minimises. A variable is known by the number that adding it returns."""
 
     def __init__(self) -> None:
         self._columns: list[tuple[float, float, float]] = []
@@ -33,14 +30,13 @@ class LinearProgramme:
         self._columns.append((cost, low, high))
         return len(self._columns) - 1
 
-    def constrain(self, terms: Mapping[int, float], low: float = -inf, high: float = inf) -> int:
+    def constrain(self, terms: Mapping[int, float], low: float = -inf, high: float = inf) -> None:
         self._rows.append((low, high))
         self._starts.append(len(self._indices))
         for variable, factor in terms.items():
             if factor:
                 self._indices.append(variable)
                 self._entries.append(factor)
-        return len(self._rows) - 1
 
     def solve(self) -> Solution | None:
         """The optimum, or None if nothing is feasible."""
@@ -68,4 +64,4 @@ class LinearProgramme:
                 f"the linear programme was not solved: {solver.modelStatusToString(status)}"
             )
         found = solver.getSolution()
-        return Solution(list(found.col_value)[:-1], solver.getObjectiveValue(), list(found.row_dual))
+        return Solution(list(found.col_value)[:-1], solver.getObjectiveValue())

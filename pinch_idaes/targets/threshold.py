@@ -1,16 +1,12 @@
 """The largest approach that a utility allowance permits, and the heat to spare at a given approach."""
 
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterable
 from math import inf
 
 from ..model.errors import InputError, require_number
-from ..model.stream import Kind, Stream
-from .cascade import binding, net_cascade, shift_of
-from .composites import composite
-from .energy import RELATIVE_TOLERANCE, checked_streams
-
-_Piece = tuple[float, float, float, float]  # first kW, last kW, first K, K per kW
+from ..model.stream import Curve, Kind, Stream
+from .cascade import binding, cascade, net_cascade, shift_of
+from .energy import RELATIVE_TOLERANCE, check_dt_min, checked_streams
 
 
 def threshold_dt_min(
@@ -46,6 +42,7 @@ def heat_surplus(
     The threshold ΔTmin jumps when a flat segment passes a corner. This crosses zero at the same place
     without a jump, so it is the quantity to give a root finder.
     """
+    check_dt_min(dt_min)
     streams = checked_streams(streams)
     limits = allowances(hot_utility_kw, cold_utility_kw)
     return min(
@@ -76,6 +73,10 @@ def _spare(streams: list[Stream], utility: Kind, dt_min: float) -> float:
     # At the far end of the demand nothing has been asked yet; counting it would hide any surplus.
     end = max(sign * (s.t_target + shift_of(s, dt_min)) for s in served)
     inside = [heat for t, heat in zip(temperatures, net, strict=True) if sign * t < end - 1e-6]
+    lasts = [(s.curve[-2][0], s.t_target, shift_of(s, dt_min)) for s in served]
+    if any(before == last and sign * (last + shift) >= end - 1e-6 for before, last, shift in lasts):
+        # A flat segment there has asked for all its heat by the last point at that temperature.
+        inside.append(net[len(net) - len(inside) - 1])
     least = min(net)
     if not inside or least < -RELATIVE_TOLERANCE * sum(s.duty_kw for s in streams):
         return least
@@ -83,38 +84,54 @@ def _spare(streams: list[Stream], utility: Kind, dt_min: float) -> float:
 
 
 def _threshold(streams: list[Stream], utility: Kind, allowance: float) -> float:
-    supply = sum(s.duty_kw for s in streams if s.kind == utility)
-    demand = sum(s.duty_kw for s in streams if s.kind != utility)
+    curves: dict[Kind, list[tuple[Curve, float, float]]] = {"hot": [], "cold": []}
+    duties = {"hot": 0.0, "cold": 0.0}
+    any_contribution = False
+    for stream in streams:
+        curves[stream.kind].append((stream.curve, 0.0, 1.0))
+        duties[stream.kind] += stream.curve[-1][1]
+        if stream.dt_contribution is not None:
+            any_contribution = True
+    supply, demand = duties[utility], duties["cold" if utility == "hot" else "hot"]
     tolerance = RELATIVE_TOLERANCE * (supply + demand)
     if demand <= allowance + tolerance:
         return inf
     if demand > supply + allowance + tolerance:
         return -inf
-    if any(s.dt_contribution is not None for s in streams):
+    if any_contribution:
         return _bisect(streams, utility, allowance + tolerance)
-    hot, cold = composite(streams, "hot"), composite(streams, "cold")
-    offset = allowance if utility == "hot" else cold[-1][1] + allowance - hot[-1][1]
-    return _least_gap(_pieces(hot, offset), _pieces(cold, 0.0), tolerance)
+    offset = allowance if utility == "hot" else supply + allowance - demand
+    return _least_gap(*cascade(curves["hot"]), *cascade(curves["cold"]), offset, tolerance)
 
 
-def _pieces(curve: list[tuple[float, float]], offset: float) -> Iterator[_Piece]:
-    for (t0, q0), (t1, q1) in pairwise(curve):
-        if q1 > q0:
-            yield q0 + offset, q1 + offset, t0, (t1 - t0) / (q1 - q0)
-
-
-def _least_gap(hot_pieces: Iterator[_Piece], cold_pieces: Iterator[_Piece], tolerance: float) -> float:
+def _least_gap(
+    hot_t: list[float],
+    hot_q: list[float],
+    cold_t: list[float],
+    cold_q: list[float],
+    offset: float,
+    tolerance: float,
+) -> float:
+    """Walk down both composites, the hot one starting ``offset`` kW late. Written out, for speed."""
     least = inf
-    hot, cold = next(hot_pieces, None), next(cold_pieces, None)
-    while hot and cold:
-        start, end = max(hot[0], cold[0]), min(hot[1], cold[1])
+    i = j = 1
+    hot_points, cold_points = len(hot_q), len(cold_q)
+    hot_start, cold_start = offset, 0.0
+    while i < hot_points and j < cold_points:
+        hot_end, cold_end = hot_q[i] + offset, cold_q[j]
+        start = hot_start if hot_start > cold_start else cold_start
+        end = hot_end if hot_end < cold_end else cold_end
         if end - start > tolerance:
-            gap = hot[2] + hot[3] * (start - hot[0]) - cold[2] - cold[3] * (start - cold[0])
-            least = min(least, gap, gap + (hot[3] - cold[3]) * (end - start))
-        if hot[1] < cold[1]:
-            hot = next(hot_pieces, None)
+            hot_slope = (hot_t[i] - hot_t[i - 1]) / (hot_end - hot_start)
+            cold_slope = (cold_t[j] - cold_t[j - 1]) / (cold_end - cold_start)
+            at = end if hot_slope < cold_slope else start
+            gap = hot_t[i] + hot_slope * (at - hot_end) - cold_t[j] - cold_slope * (at - cold_end)
+            if gap < least:
+                least = gap
+        if hot_end < cold_end:
+            i, hot_start = i + 1, hot_end
         else:
-            cold = next(cold_pieces, None)
+            j, cold_start = j + 1, cold_end
     return least
 
 

@@ -69,7 +69,9 @@ def utility_targets(
     energy = target(streams, dt_min)
     rules = _checked_pairs(forbidden, [*streams, *utilities])
     levels = [
-        beyond(streams, dt_min, "hot", u.name, utilities) if u.t_supply is None else u.as_stream(1.0)
+        beyond(streams, dt_min, "hot", u.name, utilities)
+        if u.t_supply is None
+        else u.as_stream(1.0).replace(material=u.material)
         for u in utilities
     ]
     mix = _mix(streams, energy, utilities, levels, rules)

@@ -1,0 +1,104 @@
+"""Exergy composites, and the exergy that heat exchange must destroy (thesis, section 2.1.4)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from math import ceil
+
+from ..model.display import Displayed
+from ..model.errors import InputError, require_number
+from ..model.stream import Curve, Stream
+from ..model.utility import Utility
+from .area import log_mean
+from .composites import composite_curves, without_pockets
+from .energy import checked_streams, target
+from .utilities import balanced
+
+AMBIENT_K = 298.15
+_STEP_K = 5.0
+
+
+@dataclass(frozen=True)
+class ExergyTargets(Displayed):
+    """Exergy in kW. Below ambient, a stream that is cooled takes exergy, so signs turn.
+
+    ``unavoidable_loss_kw`` is the area between the balanced exergy composites: what every network with
+    these utilities destroys. ``least_loss_kw`` is the same with ideal utilities, which follow the grand
+    composite curve at ΔTmin; only heat engines and pumps get below it. Without utilities the two are equal.
+    The curves hold (Carnot factor, kW).
+    """
+
+    t_ambient: float
+    given_by_hot_streams_kw: float
+    taken_by_cold_streams_kw: float
+    from_utilities_kw: float
+    unavoidable_loss_kw: float
+    least_loss_kw: float
+    hot_curve: Curve = field(repr=False)
+    cold_curve: Curve = field(repr=False)
+
+
+def exergy_of(curve: Curve, t_ambient: float = AMBIENT_K) -> float:
+    """∫ (1 - T₀/T) dQ along a curve of (K, kW), which is Q (1 - T₀/T_lm) on each segment.
+
+    >>> round(exergy_of(Stream("Steam", 400, 400, duty_kw=100, kind="hot").curve, 300), 9)
+    25.0
+    """
+    return sum(
+        (abs(q1 - q0) * (1 - t_ambient / log_mean(t0, t1)) for (t0, q0), (t1, q1) in pairwise(curve)), 0.0
+    )
+
+
+def exergy_targets(
+    streams: Iterable[Stream],
+    dt_min: float,
+    utilities: Iterable[Utility] = (),
+    *,
+    t_ambient: float = AMBIENT_K,
+) -> ExergyTargets:
+    """The exergy balance of the network at its energy target. A furnace's heat counts as pure exergy.
+
+    >>> streams = [Stream("H", 400, 400, duty_kw=100, kind="hot"),
+    ...            Stream("C", 375, 375, duty_kw=100, kind="cold")]
+    >>> round(exergy_targets(streams, 10, t_ambient=300).unavoidable_loss_kw, 9)
+    5.0
+    """
+    require_number("t_ambient in K", t_ambient, above=0)
+    streams, utilities = checked_streams(streams), list(utilities)
+
+    def net_exergy(given: Iterable[Stream]) -> float:
+        return sum((exergy_of(s.curve, t_ambient) * (1 if s.kind == "hot" else -1) for s in given), 0.0)
+
+    process = balanced(streams, dt_min).streams
+    loss = least = net_exergy(process)
+    if process:
+        demand, surplus = without_pockets(target(process, dt_min).grand_composite)
+        if min(surplus[-1][0] - dt_min / 2, demand[-1][0] + dt_min / 2) <= 0:
+            raise InputError(f"at ΔTmin = {dt_min:g} K an ideal utility would be below absolute zero")
+        least += exergy_of(tuple((t + dt_min / 2, q) for t, q in demand), t_ambient)
+        loss = least = least - exergy_of(tuple((t - dt_min / 2, q) for t, q in surplus), t_ambient)
+    if utilities:
+        balance = balanced(streams, dt_min, utilities)
+        bought = {u.name for u in utilities}
+        process = tuple(s for s in balance.streams if s.name not in bought)
+        loss = net_exergy(balance.streams) + balance.heating_kw
+    curves = composite_curves(streams, dt_min, utilities)
+    return ExergyTargets(
+        t_ambient=t_ambient,
+        given_by_hot_streams_kw=net_exergy(s for s in process if s.kind == "hot"),
+        taken_by_cold_streams_kw=-net_exergy(s for s in process if s.kind == "cold"),
+        from_utilities_kw=loss - net_exergy(process),
+        unavoidable_loss_kw=loss,
+        least_loss_kw=least,
+        hot_curve=_carnot_curve(curves.hot, t_ambient),
+        cold_curve=_carnot_curve(curves.cold, t_ambient),
+    )
+
+
+def _carnot_curve(curve: Curve, t_ambient: float) -> Curve:
+    """A straight segment bends on this scale, so it gets a point every few kelvin."""
+    points = list(curve[:1])
+    for (t0, q0), (t1, q1) in pairwise(curve):
+        steps = min(max(ceil(abs(t1 - t0) / _STEP_K), 1), 50)
+        points += [(t0 + (t1 - t0) * n / steps, q0 + (q1 - q0) * n / steps) for n in range(1, steps + 1)]
+    return tuple((1 - t_ambient / t, q) for t, q in points)
