@@ -12,7 +12,7 @@ from ..model.utility import Utility
 from .area import log_mean
 from .composites import composite_curves, without_pockets
 from .energy import checked_streams, target
-from .utilities import balanced
+from .utilities import balanced, utility_targets
 
 AMBIENT_K = 298.15
 _STEP_K = 5.0
@@ -78,10 +78,9 @@ def exergy_targets(
         least += exergy_of(tuple((t + dt_min / 2, q) for t, q in demand), t_ambient)
         loss = least = least - exergy_of(tuple((t - dt_min / 2, q) for t, q in surplus), t_ambient)
     if utilities:
-        balance = balanced(streams, dt_min, utilities)
-        bought = {u.name for u in utilities}
-        process = tuple(s for s in balance.streams if s.name not in bought)
-        loss = net_exergy(balance.streams) + balance.heating_kw
+        mix = utility_targets(streams, dt_min, utilities, least_approach=0.0)
+        process = mix.balance.streams[: len(mix.balance.streams) - len(mix.streams)]
+        loss = net_exergy(mix.balance.streams) + mix.balance.heating_kw
     curves = composite_curves(streams, dt_min, utilities)
     return ExergyTargets(
         t_ambient=t_ambient,

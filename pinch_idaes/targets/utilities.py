@@ -24,6 +24,7 @@ class UtilityTargets(Displayed):
 
     ``utility_pinches`` are those that the levels add to the process's own ``pinches``. ``relaxed`` names
     the utilities that were let come closer than ΔTmin, and ``closest_approach`` then says how close.
+    ``streams`` are the utilities at their loads, but for a furnace.
     """
 
     dt_min: float
@@ -35,6 +36,7 @@ class UtilityTargets(Displayed):
     utility_pinches: tuple[Pinch, ...]
     relaxed: tuple[str, ...]
     closest_approach: float | None
+    streams: tuple[Stream, ...] = field(repr=False)
     balance: Balance = field(repr=False)
 
 
@@ -88,6 +90,7 @@ def utility_targets(
         raise InfeasibleError(_shortfall(_missing(streams, dt_min, utilities, levels), dt_min, utilities))
     loads, balance = mix
     chosen = list(zip(utilities, loads, strict=True))
+    bought = sum(1 for u, load in chosen if load and u.t_supply is not None)
     own = {pinch.t_shifted for pinch in energy.pinches}
     return UtilityTargets(
         dt_min=dt_min,
@@ -99,6 +102,7 @@ def utility_targets(
         utility_pinches=tuple(Pinch.at(t, dt_min) for t in balance.pinch_temperatures if t not in own),
         relaxed=tuple(utilities[n].name for n in relaxed),
         closest_approach=approach,
+        streams=balance.streams[len(balance.streams) - bought :],
         balance=balance,
     )
 
