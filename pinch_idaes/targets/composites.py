@@ -1,13 +1,14 @@
 """Composite curves, the problem table, and readings of the grand composite curve."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..model.display import Displayed
 from ..model.stream import Curve, Kind, Stream
 from ..model.utility import Utility
+from .balance import Balance
 from .cascade import aligned_cascades, binding, cascade, heat_above, shift_of
 from .energy import RELATIVE_TOLERANCE, Pinch, Targets, checked_streams, target
 from .utilities import balanced
@@ -62,12 +63,16 @@ def composite_curves(
     """
     streams, utilities = checked_streams(streams), list(utilities)
     balance = balanced(streams, dt_min, utilities)
-    hot = [s for s in (balance.streams if utilities else streams) if s.kind == "hot"]
-    cold = [s for s in balance.streams if s.kind == "cold"]
     if utilities:
-        pinches = tuple(Pinch.at(t, dt_min) for t in balance.pinch_temperatures)
-    else:
-        pinches = target(streams, dt_min).pinches
+        return balanced_curves(balance, shifted=shifted)
+    whole = [*(s for s in streams if s.kind == "hot"), *(s for s in balance.streams if s.kind == "cold")]
+    return balanced_curves(replace(balance, streams=tuple(whole)), shifted=shifted)
+
+
+def balanced_curves(balance: Balance, *, shifted: bool = False) -> CompositeCurves:
+    dt_min = balance.dt_min
+    hot, cold = ([s for s in balance.streams if s.kind == kind] for kind in ("hot", "cold"))
+    pinches = tuple(Pinch.at(t, dt_min) for t in balance.pinch_temperatures)
     hot_end = sum(s.duty_kw for s in hot)
 
     def placed(side: list[Stream], end_kw: float) -> Curve:

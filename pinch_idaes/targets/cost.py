@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..model.costs import CostLaw
 from ..model.display import Displayed
 from ..model.errors import InfeasibleError, InputError, require_number
 from ..model.problem import Problem
 from .area import Interval, contact_areas, intervals, require_approach, weighted
-from .shells import area_in_shells, count_shells
+from .balance import Balance
+from .shells import ShellTargets, area_in_shells, count_shells
 from .units import count_units
 from .utilities import UtilityTargets, utility_targets
 
@@ -89,10 +90,8 @@ def cost_target(problem: Problem, dt_min: float | None = None) -> CostTargets:
     mix = problem_utilities(problem, dt_min)
     slices = intervals(mix.balance)
     require_approach(mix.balance, slices)
-    area, units, shells = sum(_areas(problem, slices), 0.0), count_units(mix.balance).units, None
-    if train := problem.shell_and_tube:
-        by_size = math.ceil(area / train.max_area_m2) if train.max_area_m2 else 0
-        shells = max(count_shells(mix.balance, slices, train.xp).shells, by_size)
+    units, train = count_units(mix.balance).units, problem_shells(problem, mix.balance, slices)
+    shells = train.shells if train else None
     capital = _capital(problem, problem.exchanger_cost, mix, slices, units, shells or units)
     return CostTargets(
         dt_min=dt_min,
@@ -101,7 +100,7 @@ def cost_target(problem: Problem, dt_min: float | None = None) -> CostTargets:
         capital_cost=capital,
         hot_utility_kw=mix.hot_utility_kw,
         cold_utility_kw=mix.cold_utility_kw,
-        area_m2=area,
+        area_m2=sum(_areas(problem, slices), 0.0),
         units=units,
         shells=shells,
         loads_kw=mix.loads_kw,
@@ -117,6 +116,15 @@ def problem_utilities(problem: Problem, dt_min: float) -> UtilityTargets:
         forbidden=[(rule.hot, rule.cold) for rule in problem.match_rules if rule.forbidden],
         least_approach=problem.min_approach or 0.0,
     )
+
+
+def problem_shells(problem: Problem, balance: Balance, slices: Sequence[Interval]) -> ShellTargets | None:
+    """The shells target, if the problem has shells: at least enough to keep each within the largest size."""
+    if not (train := problem.shell_and_tube):
+        return None
+    found = count_shells(balance, slices, train.xp)
+    by_size = math.ceil(found.area_m2 / train.max_area_m2) if train.max_area_m2 else 0
+    return replace(found, shells=max(found.shells, by_size))
 
 
 def _areas(problem: Problem, slices: Sequence[Interval]) -> list[float]:
