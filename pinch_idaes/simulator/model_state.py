@@ -1,16 +1,21 @@
 """Reading, checking and restoring the state of a Pyomo model."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
+from idaes.core.scaling import get_scaling_factor
 from idaes.core.util.model_statistics import degrees_of_freedom
-from pyomo.core.expr.numeric_expr import SumExpression
+from pyomo.common.numeric_types import native_types
+from pyomo.core.expr import is_potentially_variable
+from pyomo.core.expr.numeric_expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.environ import Constraint, Param, Var, value
 
 from ..model.errors import InputError
 from .solver import describe, quiet
 
 _RESIDUAL_TOLERANCE = 1e-4  # of an equation's largest term, or absolute where that is below one
+_SCALED_TOLERANCE = 1e-6  # the tolerance that IDAES gives Ipopt
 
 
 def adjustables(block: Any) -> Iterator[Any]:
@@ -62,25 +67,47 @@ def require_square(model: Any) -> None:
 def require_solved(block: Any) -> None:
     """Refuse a block whose equations do not hold at its present values."""
     with quiet("pyomo"):
-        for constraint in block.component_data_objects(Constraint, active=True, descend_into=True):
-            if constraint.equality and not _holds(constraint):
-                raise InputError(
-                    f"{describe(block)} is not solved: the equation {constraint.name} does not hold. "
-                    "Initialise and solve the model first, and solve it again after any change"
-                )
+        for member in block.values() if block.is_indexed() else [block]:
+            for constraint in member.component_data_objects(Constraint, active=True, descend_into=True):
+                if constraint.equality and not _holds(constraint):
+                    raise InputError(
+                        f"{describe(block)} is not solved: the equation {constraint.name} does not hold. "
+                        "Initialise and solve the model first, and solve it again after any change"
+                    )
 
 
 def _holds(constraint: Any) -> bool:
     try:
-        residual = abs(value(constraint.body) - value(constraint.upper))
+        left, right = constraint.expr.args[:2]
+        residual = abs(evaluate(left) - evaluate(right))
         if residual <= _RESIDUAL_TOLERANCE:
             return True
-        return residual <= _RESIDUAL_TOLERANCE * max(map(_largest_term, constraint.expr.args))
+        if residual <= _RESIDUAL_TOLERANCE * max(_largest_term(left), _largest_term(right)):
+            return True
+        # A solver that is given the scaled model knows nothing of the unscaled residual.
+        return residual * get_scaling_factor(constraint, default=1) <= _SCALED_TOLERANCE
     except (ArithmeticError, TypeError, ValueError):
         return False
 
 
 def _largest_term(expression: Any) -> float:
-    if isinstance(expression, SumExpression):
+    """Looks through signs and constant factors, such as scaling puts round a whole balance."""
+    if isinstance(expression, SumExpression | NegationExpression):
         return max(map(_largest_term, expression.args), default=0.0)
-    return abs(value(expression))
+    if isinstance(expression, ProductExpression) and not all(map(is_potentially_variable, expression.args)):
+        return math.prod(map(_largest_term, expression.args))
+    return abs(evaluate(expression))
+
+
+def evaluate(expression: Any, known: dict[int, float] | None = None) -> float:
+    """Pyomo's ``value``, working out only once each part that an expression uses many times."""
+    if type(expression) in native_types:
+        return expression
+    if expression.is_expression_type():
+        known = {} if known is None else known
+        if id(expression) not in known:
+            known[id(expression)] = expression._apply_operation(
+                [evaluate(part, known) for part in expression.args]
+            )
+        return known[id(expression)]
+    return value(expression)

@@ -1,25 +1,33 @@
 """From a path of states to the fewest straight segments that stay within a tolerance of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from ..model.stream import Kind
 from ..targets.cascade import cascade
-from .state_path import State
 
 Node = tuple[float, float]  # share of the heat, K
 
 _FIRST_STEPS = 16
 _SHORTEST = 1e-6  # of the heat
-_FLAT_K = 0.02  # smooth phase equilibrium tilts a pure fluid's boiling by about this much
+_SLIVER = 1e-3  # of the heat
+_FLATTEST_K, _LEAST_FLAT_K = 0.005, 0.1  # smooth phase equilibrium tilts a pure fluid's boiling a little
+_JUMP = 1e-9  # of the heat: what a step in temperature gets, since a stream's heat must always grow
+
+
+@dataclass(frozen=True)
+class State:
+    temperature: float
+    phases: frozenset[str]
 
 
 def trace(state_at: Callable[[float], State], tolerance_k: float) -> list[Node]:
     """Nodes from inlet to outlet, with one wherever a phase appears or vanishes."""
     states = {1.0: state_at(1.0)}
-    corners = {0.0, 1.0}
+    corners = set()
 
     def refine(low: float, high: float) -> None:
         changes_phase = states[low].phases != states[high].phases
@@ -39,38 +47,75 @@ def trace(state_at: Callable[[float], State], tolerance_k: float) -> list[Node]:
         refine(low, high)
 
     samples = [(share, states[share].temperature) for share in sorted(states)]
-    breaks = [index for index, (share, _) in enumerate(samples) if share in corners]
+    flat_k = min(max(tolerance_k / 6, _FLATTEST_K), _LEAST_FLAT_K)
+    breaks = [0]
+    for index, sample in enumerate(samples):
+        if sample[0] in corners and all(_apart(sample, samples[other], flat_k) for other in (breaks[-1], -1)):
+            breaks.append(index)
+    plateaus = []
+    for first, last in pairwise([*breaks, len(samples) - 1]):
+        if plateau := _plateau(samples[first : last + 1], flat_k):
+            plateaus.append((first + plateau[0], first + plateau[1]))
+    for first, last in plateaus:
+        shares, temperatures = np.array(samples[first : last + 1]).T
+        level = float(np.interp((shares[0] + shares[-1]) / 2, shares, temperatures))
+        samples[first : last + 1] = [(share, level) for share in shares.tolist()]
     nodes = samples[:1]
-    for first, last in pairwise(breaks):
-        stretch = _simplify(samples[first : last + 1], 0.8 * tolerance_k)
-        if len(breaks) > 2 and len(stretch) == 2 and abs(stretch[0][1] - stretch[1][1]) < _FLAT_K:
-            level = samples[(first + last) // 2][1]
-            nodes[-1], stretch[1] = (nodes[-1][0], level), (stretch[1][0], level)
-        nodes += stretch[1:]
+    for first, last in pairwise(sorted({*breaks, len(samples) - 1}.union(*plateaus))):
+        nodes += simplify(samples[first : last + 1], 0.8 * tolerance_k)[1:]
     return nodes
 
 
-def _simplify(samples: list[Node], tolerance_k: float) -> list[Node]:
+def _apart(one: Node, other: Node, flat_k: float) -> bool:
+    return abs(one[0] - other[0]) > _SLIVER or abs(one[1] - other[1]) > flat_k
+
+
+def _plateau(samples: list[Node], flat_k: float) -> tuple[int, int] | None:
+    """The first and last sample of a level run that ends sharply, which a gentle slope does not."""
+    temperatures = np.array(samples)[:, 1]
+    if np.ptp(temperatures) <= flat_k:
+        return 0, len(samples) - 1
+
+    def longest_within(band: float) -> tuple[float, int, int]:
+        best, first = (0.0, 0, 0), 0
+        for last in range(len(samples)):
+            while abs(samples[last][1] - samples[first][1]) > band:
+                first += 1
+            best = max(best, (samples[last][0] - samples[first][0], first, last))
+        return best
+
+    span, first, last = longest_within(flat_k)
+    is_level = span > 20 * _SLIVER and np.ptp(temperatures[first : last + 1]) <= flat_k
+    return (first, last) if is_level and longest_within(4 * flat_k)[0] < 1.1 * span else None
+
+
+def simplify(samples: list[Node], tolerance_k: float) -> list[Node]:
     """Douglas and Peucker's algorithm, with the distance measured in temperature."""
     shares, temperatures = np.array(samples).T
     error = np.abs(temperatures - np.interp(shares, shares[[0, -1]], temperatures[[0, -1]]))
     worst = int(error.argmax())
-    if error[worst] <= tolerance_k:
+    if error[worst] <= tolerance_k or worst in (0, len(samples) - 1):
         return [samples[0], samples[-1]]
-    return _simplify(samples[: worst + 1], tolerance_k)[:-1] + _simplify(samples[worst:], tolerance_k)
+    return simplify(samples[: worst + 1], tolerance_k)[:-1] + simplify(samples[worst:], tolerance_k)
 
 
-def to_curve(nodes: list[Node], duty_kw: float, kind: Kind) -> list[tuple[float, float]]:
+def to_curve(nodes: Sequence[Node], duty_kw: float, kind: Kind) -> list[tuple[float, float]]:
     """A stream's curve: the same heat at the same temperatures, in falling order if hot, else rising.
 
-    The order differs from the unit's where, say, a reactor warms up while it gives off heat.
+    The order differs from the unit's where, say, a reactor warms up while it gives off heat. Two nodes
+    at one share are a step in temperature that takes no heat.
     """
-    curve = [(temperature, share * duty_kw) for share, temperature in nodes]
     direction = -1 if kind == "hot" else 1
-    if all(direction * (t1 - t0) >= 0 for (t0, _), (t1, _) in pairwise(curve)):
-        return curve
-    points = list(zip(*cascade([(tuple(curve), 0.0, 1.0)]), strict=True))
-    if kind == "cold":
-        points = [(temperature, points[-1][1] - heat) for temperature, heat in reversed(points)]
-    inner = [point for before, point in pairwise(points[:-1]) if before[1] < point[1] < duty_kw]
-    return [points[0], *inner, (points[-1][0], duty_kw)]
+    points = [(temperature, share) for share, temperature in nodes]
+    if any(direction * (t1 - t0) < 0 for (t0, _), (t1, _) in pairwise(points)):
+        points = list(zip(*cascade([(tuple(points), 0.0, 1.0)]), strict=True))
+        if kind == "cold":
+            points = [(temperature, 1 - share) for temperature, share in reversed(points)]
+    # No heat moves before the first of these or after the last.
+    first = max(index for index, (_, share) in enumerate(points) if share < _JUMP)
+    last = min(index for index, (_, share) in enumerate(points) if share > 1 - _JUMP * len(points))
+    curve = [(points[first][0], 0.0)]
+    for temperature, share in points[first + 1 : last]:
+        if share > curve[-1][1] + _JUMP or abs(temperature - curve[-1][0]) > _FLATTEST_K:
+            curve.append((temperature, max(share, curve[-1][1] + _JUMP)))
+    return [*((temperature, share * duty_kw) for temperature, share in curve), (points[last][0], duty_kw)]
