@@ -21,7 +21,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory as NewFactory
 from pyomo.environ import ConcreteModel, Constraint, SolverFactory, Var
 
 def global_state():
-    classes = [SolverFactory.get_class("ipopt"), SolverFactory.get_class("ipopt_v2"), NewFactory.get_class("ipopt")]
+    classes = [*map(SolverFactory.get_class, ("ipopt", "ipopt_v2")), NewFactory.get_class("ipopt")]
     levels = [logging.getLogger(name).level for name in ("", "idaes", "pyomo")]
     return classes, Executable("ipopt").path(), dict(os.environ), levels
 
