@@ -29,12 +29,12 @@ def timed(function, *arguments):
 
 def milliseconds(runs):
     wall, cpu = (1000 * statistics.median(column) for column in zip(*runs, strict=True))
-    return f"{wall:.0f} ({cpu:.0f})"
+    return f"{wall:.1f} ({cpu:.1f})"
 
 
 def row(name):
     flowsheet = getattr(official_examples, name)().fs
-    first = [timed(lambda: pi.extract(flowsheet))]
+    first = [timed(lambda: pi.extract(flowsheet))]  # the name is looked up, and imported, inside
     repeats = [timed(pi.extract, flowsheet) for _ in range(9)]
     streams = pi.extract(flowsheet)
     heating, cooling = (

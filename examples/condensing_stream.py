@@ -1,9 +1,11 @@
-"""A condensing stream, on which IDAES's own ``min_utility`` promises far too little hot utility.
+"""A condensing stream, on which IDAES's own ``min_utility`` misses the need for hot utility.
 
 Superheated steam at one atmosphere is cooled from 180 to 60 °C, and pressurised water is to be heated
 from 90 to 160 °C. Most of the steam's heat comes out at 100 °C, too cold for any of the water.
 ``min_utility`` spreads it evenly from 180 to 60 °C. Run it with `python condensing_stream.py`.
 """
+
+import logging
 
 from CoolProp.CoolProp import PropsSI
 from idaes.core import FlowsheetBlock
@@ -54,5 +56,6 @@ def hot_utility_kw():
 
 
 if __name__ == "__main__":
+    logging.getLogger("pyomo").setLevel(logging.ERROR)  # min_utility starts a variable outside its bounds
     for method, heat in hot_utility_kw().items():
         print(f"{method:18} {heat:7.1f} kW")

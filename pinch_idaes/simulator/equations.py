@@ -96,7 +96,11 @@ def _gradient(expression: Any, variables: list[Any]) -> list[float]:
     try:
         slopes = reverse_ad(expression)
         return [slopes.get(variable, 0.0) for variable in variables]
-    except (DifferentiationException, RuntimeError):  # Expr_if, or a function that gives no gradient
+    except (
+        DifferentiationException,
+        RuntimeError,
+        TypeError,
+    ):  # Expr_if, or a function that gives no gradient
         return [_difference(expression, variable) for variable in variables]
 
 

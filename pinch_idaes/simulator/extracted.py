@@ -53,6 +53,11 @@ class Extraction(list[Stream]):
         ]
         return "\n".join(lines + [f"Warning: {text}" for text in self.warnings])
 
+    def __copy__(self) -> "Extraction":
+        twin = Extraction(self)
+        vars(twin).update(vars(self))
+        return twin
+
     def __reduce__(self) -> tuple[object, ...]:
         # The sides stay behind, since they hold the model, which cannot be pickled.
         return Extraction, (list(self),), vars(self) | {"sides": dict.fromkeys(self.sides, ())}

@@ -99,15 +99,21 @@ def _largest_term(expression: Any) -> float:
     return abs(evaluate(expression))
 
 
-def evaluate(expression: Any, known: dict[int, float] | None = None) -> float:
+def evaluate(expression: Any) -> float:
     """Pyomo's ``value``, working out only once each part that an expression uses many times."""
+    try:
+        return _evaluate(expression, {})
+    except RecursionError:
+        return value(expression)
+
+
+def _evaluate(expression: Any, known: dict[int, float]) -> float:
     if type(expression) in native_types:
         return expression
     if expression.is_expression_type():
-        known = {} if known is None else known
         if id(expression) not in known:
             known[id(expression)] = expression._apply_operation(
-                [evaluate(part, known) for part in expression.args]
+                [_evaluate(part, known) for part in expression.args]
             )
         return known[id(expression)]
     return value(expression)

@@ -6,6 +6,7 @@ lies at the outlet pressure: a pressure drop is taken before the heat.
 
 import math
 from bisect import bisect_left, insort
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -183,6 +184,8 @@ def _scratch_model(side: HeatedSide | Ends, at_equilibrium: bool = True) -> Any:
     temperature = kelvin(state)
     phase_flows = flows_by_phase(state)
     _copy_values(outlet, state)
+    for end in (inlet, outlet):
+        _widen_bounds(end, state)
     model.temperature = Var(initialize=value(temperature))
     model.phase_flow = Var(list(phase_flows), initialize={p: value(flow) for p, flow in phase_flows.items()})
     model.path.add(model.temperature == temperature)
@@ -194,15 +197,29 @@ def _scratch_model(side: HeatedSide | Ends, at_equilibrium: bool = True) -> Any:
 
 
 def _copy_values(source: Any, destination: Any) -> None:
-    """Start from the outlet, which is at equilibrium. ``component`` builds no property on demand."""
-    for variable in destination.component_objects(Var, descend_into=False):
-        twin = source.component(variable.local_name)
-        if twin is not None and twin.ctype is Var:
-            for index in variable:
-                if index in twin:
-                    variable[index].set_value(twin[index].value, skip_validation=True)
+    """Start from the outlet, which is at equilibrium."""
+    for twin, variable in _twins(source, destination):
+        variable.set_value(twin.value, skip_validation=True)
     for parameter in destination.component_objects(Param, descend_into=False):
         twin = source.component(parameter.local_name)
         if parameter.mutable and twin is not None and twin.ctype is Param:
             for index in twin.sparse_keys():
                 parameter[index] = value(twin[index])
+
+
+def _widen_bounds(source: Any, destination: Any) -> None:
+    """The user may have relaxed a bound of the package on this unit, or fixed a value beyond it."""
+    for twin, variable in _twins(source, destination):
+        held = [twin.value] if twin.fixed and twin.value is not None else []
+        if variable.has_lb():
+            variable.setlb(min(variable.lb, twin.lb, *held) if twin.has_lb() else None)
+        if variable.has_ub():
+            variable.setub(max(variable.ub, twin.ub, *held) if twin.has_ub() else None)
+
+
+def _twins(source: Any, destination: Any) -> Iterator[tuple[Any, Any]]:
+    """The variables that two states share. ``component`` builds no property on demand."""
+    for variable in destination.component_objects(Var, descend_into=False):
+        twin = source.component(variable.local_name)
+        if twin is not None and twin.ctype is Var:
+            yield from ((twin[index], variable[index]) for index in variable if index in twin)

@@ -1,5 +1,6 @@
 """Control of extraction, its warnings and refusals, and its memory."""
 
+import copy
 import gc
 import inspect
 import pickle
@@ -49,8 +50,9 @@ def test_result_is_a_list_that_explains_itself(fs):
     ]
     with pytest.raises(pi.InputError, match="it was skipped: excluded"):
         streams.named("fs.H1")
-    copy = pickle.loads(pickle.dumps(streams))
-    assert copy == streams and str(copy) == str(streams)
+    sent = pickle.loads(pickle.dumps(streams))
+    assert sent == streams and str(sent) == str(streams)
+    assert copy.copy(streams).sides == streams.sides
 
 
 def test_include(fs):
