@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from idaes.models.unit_models import Heater
 from pyomo.environ import Var
+from small_flowsheets import benzene_toluene, feed_aromatics, oil_model
 
 import pinch_idaes as pi
-from small_flowsheets import benzene_toluene, feed_aromatics, oil_model
 
 pytestmark = pytest.mark.component
 
