@@ -93,6 +93,7 @@ class Published(_Strict):
     title: str
     source: str
     reasons: dict[str, str] = {}
+    quoted: dict[str, float] = {}
     tables: dict[str, PublishedTable]
 
     @model_validator(mode="after")

@@ -122,6 +122,13 @@ class Comparison:
         """A value recorded before, or NaN, with which every comparison is false."""
         return self._computed.get((table, row, quantity), math.nan)
 
+    def quoted(self, name: str) -> float:
+        """A published figure that is shown but not judged, because the source omits what it rests on."""
+        known = self.published.quoted if self.published else {}
+        if name not in known:
+            raise InputError(f"no figure '{name}' is quoted. {did_you_mean(name, known)}")
+        return known[name]
+
     def claim(
         self,
         table: str,
