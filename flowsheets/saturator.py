@@ -149,15 +149,12 @@ class _Column:
 
     def design(self, ratio: float) -> Saturator:
         t_bottom, t_top = self.temperatures(ratio)
-        name, fresh_kw = self._mixture.name, float(self._fresh_kw(t_bottom))
+        name, films = self._mixture.name, self._mixture.h_kw_m2k
         dry = [(t, q - self._duty_kw) for t, q in self._mixture.curve[self._dew :]]
-        films = self._mixture.h_kw_m2k
         streams = [
             *self._others,
-            pi.Stream(f"{name}.fresh_water", self._t_fresh, t_bottom, duty_kw=fresh_kw, h_kw_m2k=2.0),
-            pi.Stream(
-                f"{name}.circulating_water", t_bottom, t_top, duty_kw=self._duty_kw - fresh_kw, h_kw_m2k=2.0
-            ),
+            self._water(f"{name}.fresh_water", 1, self._t_fresh, t_bottom),
+            self._water(f"{name}.circulating_water", ratio, t_bottom, t_top),
             pi.Stream.from_curve(f"{name}.saturated_gas", dry, h_kw_m2k=films and films[self._dew :]),
         ]
         return Saturator(
@@ -170,6 +167,11 @@ class _Column:
             threshold_dt_min=pi.threshold_dt_min(streams),
             streams=streams,
         )
+
+    def _water(self, name: str, ratio: float, t_supply: float, t_target: float) -> pi.Stream:
+        temperatures = np.linspace(t_supply, t_target, 5)
+        heats = ratio * self._fresh_kw(temperatures)
+        return pi.Stream.from_curve(name, zip(temperatures, heats - heats[0], strict=True), h_kw_m2k=2.0)
 
     def _fresh_kw(self, temperature: Any) -> Any:
         """The heat that brings the fresh water alone to this temperature."""
