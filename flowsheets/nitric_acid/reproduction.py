@@ -34,7 +34,7 @@ def reproduce(comparison: pi.Comparison) -> None:
                 found[f"optimum {flows[0].removesuffix('_flow_kg_h')}"] = best.parameters[flows[0]]
         return found
 
-    for table in ("10.3", "10.4", "10.4 dew", "10.5", "10.5 dew", "10.7"):
+    for table in ("10.3", "10.4", "10.4 dew", "10.5", "10.7"):
         comparison.compute(table, quantities)
     if comparison.wants("10.7", "Three levels"):
         lead = comparison.computed("10.7", "Three levels", "optimum power") - plants.optimum(_B5).objective
