@@ -1,6 +1,5 @@
 """JSON and TOML documents: read with clear errors, written as strict JSON."""
 
-import codecs
 import json
 import math
 import tomllib
@@ -21,9 +20,8 @@ def read_bytes(path: FilePath) -> bytes:
 def read_document(path: FilePath) -> dict[str, Any]:
     """The contents of a JSON or TOML file, told apart by its suffix."""
     raw = read_bytes(path)
-    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
+        text = raw.decode(json.detect_encoding(raw))  # UTF-8, 16 or 32, with or without a byte-order mark
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..model.atomic import FilePath, write_atomically
+from ..model.errors import InputError
 from ..model.network import Branch, Exchanger, Network, Path, Split
 from .documents import read_document, to_json
 from .problem_file import ProblemDocument, problem_document, without_empty
@@ -40,6 +41,8 @@ def load_network(path: FilePath) -> Network:
     """Read a network file as it stands. ``rate`` checks it and works out its temperatures."""
     document = read_document(path)
     with naming(path):
+        if "streams" in document and "exchangers" not in document:
+            raise InputError("this is a problem file; a network file has problem, exchangers and paths")
         parsed = NetworkDocument.parse(document)
         return Network(
             parsed.problem.build(),

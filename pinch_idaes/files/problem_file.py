@@ -149,9 +149,12 @@ class ProblemDocument(Schema):
 
 
 def load_problem(path: FilePath) -> Problem:
-    """Read a problem file, JSON or TOML."""
+    """Read a problem file, JSON or TOML, or the problem in a network file."""
     document = read_document(path)
     with naming(path):
+        if "exchangers" in document and isinstance(document.get("problem"), dict):
+            version = {"format_version": document.get("format_version", FORMAT_VERSION)}
+            document = version | document["problem"]
         return ProblemDocument.parse(document).build()
 
 

@@ -24,6 +24,9 @@ class Schema(BaseModel):
             for key in data:
                 if key not in cls.model_fields:
                     raise ValueError(f"unknown key '{key}'. {did_you_mean(str(key), cls.model_fields)}")
+                # Pydantic would read true as the number 1.
+                if cls.model_fields[key].annotation is not bool and _holds_flag(data[key]):
+                    raise ValueError(f"{key} must not be true or false")
         return data
 
     @classmethod
@@ -36,6 +39,10 @@ class Schema(BaseModel):
             cause = fault["msg"].removeprefix("Value error, ")
             place = _place(document, fault["loc"], fault["type"] == "missing")
             raise InputError(f"{place}: {cause}" if place else cause) from None
+
+
+def _holds_flag(value: Any) -> bool:
+    return any(map(_holds_flag, value)) if isinstance(value, list) else isinstance(value, bool)
 
 
 def _place(document: Any, location: tuple[int | str, ...], missing: bool) -> str:
