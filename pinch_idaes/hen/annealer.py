@@ -19,11 +19,12 @@ from .archive import Archive, Candidate
 from .encoding import Encoding, States
 from .kernel.entry import STEP
 from .plan import Plan
-from .polish import polish
+from .polish import Meter, polish
 
 _REPEATABLE_LAG = 8  # runs under way at once with an iteration budget, however many cores there are
 _FIRST_MOVES, _MOST_MOVES = 4_000, 150_000  # of one run, for each stream in it
 _NEIGHBOURHOOD = (6, 14)  # how many streams are annealed again within a larger network
+_POLISH_SHARE = 0.15  # of the work, beyond which only a new best is polished
 _COOLING_STEPS, _QUENCH_STEPS = 40, 5
 
 
@@ -64,7 +65,7 @@ def search(
 
 
 def cooling(moves: int, hot: float, cold: float, pressure: float = 1.0) -> NDArray[Any]:
-    """Geometric cooling and then a quench, mostly of loads. Penalties grow from ``pressure`` to their full."""
+    """Geometric cooling and then a quench, mostly of loads. Penalties grow from ``pressure`` to one."""
     steps = np.zeros(_COOLING_STEPS + _QUENCH_STEPS, STEP)
     steps["moves"] = np.diff(np.linspace(0, moves, len(steps) + 1).astype(int))
     quench = cold * np.geomspace(0.3, 1e-3, _QUENCH_STEPS)
@@ -163,7 +164,9 @@ class _Search:
             moves = min(moves, self.budget.iterations - self.planned_moves)
         self.runs, self.planned_moves = self.runs + 1, self.planned_moves + moves
         steps = cooling(moves, hot, min(cold, hot / 4), self._between(1e-3, 0.1))
-        promising = best.cost + 0.1 * scale if best.valid and "toll" not in settings else math.inf
+        reach = math.inf if "toll" in settings else 0.1 * scale
+        margin = reach if archive.polishing < _POLISH_SHARE * archive.moves else 0.0
+        promising = best.cost + margin if best.valid else math.inf
         return _Run(start, steps, active, settings, promising, kind)
 
     def _neighbourhood(self, plan: Plan, wanted: int) -> list[int]:
@@ -176,15 +179,14 @@ class _Search:
                 stream = queue.popleft()
                 if stream in plan.places and stream not in chosen:
                     chosen.append(stream)
-                    queue.extend(
-                        row for place in plan.places[stream] for row in plan.units[place.unit][:2]
-                    )
+                    queue.extend(row for place in plan.places[stream] for row in plan.units[place.unit][:2])
         return chosen
 
     def _anneal(self, run: _Run) -> Candidate:
         encoding = self.encoding
         outcome = encoding.run(run.start, run.steps, active=run.active, stop=self.stop, **run.settings)
         moves, outcome = outcome.moves, encoding.run(outcome.states)
+        meter = Meter(self.stop)
         if outcome.valid[0] and outcome.costs[0] < run.polish_below:
-            outcome = polish(encoding, outcome, run.active, lambda: bool(self.stop[0]))
-        return Candidate.of(encoding, outcome, moves, run.kind)
+            outcome = polish(encoding, outcome, run.active, meter)
+        return Candidate.of(encoding, outcome, moves, run.kind, meter.effort)

@@ -25,11 +25,16 @@ class Candidate:
     valid: bool
     moves: int
     kind: str = ""
+    polishing: int = 0
 
     @classmethod
-    def of(cls, encoding: Encoding, outcome: Outcome, moves: int = 0, kind: str = "") -> Candidate:
+    def of(
+        cls, encoding: Encoding, outcome: Outcome, moves: int = 0, kind: str = "", polishing: int = 0
+    ) -> Candidate:
         plan = encoding.plan_of(outcome.states[0])
-        return cls(outcome.states, plan, float(outcome.costs[0]), bool(outcome.valid[0]), moves, kind)
+        return cls(
+            outcome.states, plan, float(outcome.costs[0]), bool(outcome.valid[0]), moves, kind, polishing
+        )
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -37,13 +42,13 @@ class Candidate:
 
 
 class Archive:
-    """``ranked`` holds the cheapest networks of distinct structure, and ``by_units`` the best of each size."""
+    """``ranked`` holds the cheapest networks of distinct structure; ``by_units`` the best of each size."""
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding = encoding
         self.ranked: list[Candidate] = []
         self.by_units: dict[int, Candidate] = {}
-        self.moves = 0
+        self.moves = self.polishing = 0
         self.interrupted = False
         self._structures: dict[int, Candidate] = {}
         self._parts: dict[tuple[int, ...], tuple[float, Plan]] = {}
@@ -71,6 +76,7 @@ class Archive:
 
     def add(self, found: Candidate, *, recombine: bool = True) -> None:
         self.moves += found.moves
+        self.polishing += found.polishing
         if not math.isfinite(found.cost):
             return
         structure = found.plan.structure()

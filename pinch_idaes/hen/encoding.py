@@ -113,9 +113,7 @@ class Encoding:
         With ``implied``, so is one that ends in a new heater or cooler, unless a limit may need that one.
         """
         if implied and not len(self.demands):
-            ends = (
-                plan.stages(s)[-1] for s in plan.places if plan.places[s] and not self.facts["soft"][s]
-            )
+            ends = (plan.stages(s)[-1] for s in plan.places if plan.places[s] and not self.facts["soft"][s])
             last = {stage[0][0].unit: plan.units[stage[0][0].unit] for stage in ends if len(stage) == 1}
             served = {e for e, unit in last.items() if max(unit[:2]) >= self.streams and unit.origin == NONE}
             plan = plan.without(served)
@@ -234,7 +232,7 @@ class Encoding:
             "limited": any(limits) or len(self.demands) > 0,
             "max_units": problem.max_units or _UNLIMITED,
             "max_splits": _UNLIMITED if problem.max_splits is None else problem.max_splits,
-            "min_approach": least_approach(problem),
+            "min_approach": least_approach(problem) - 1e-8,  # round data often give exactly the least
             "xp": shells.xp if shells else 0.0,
             "largest_shell": (shells and shells.max_area_m2) or math.inf,
             "split_cost": problem.split_cost,

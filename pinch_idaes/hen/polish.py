@@ -4,8 +4,9 @@ Loads move in the null space of the streams' heat balances. Each unit's shells, 
 is enlarged, are held, and the edges at which they would change are constraints.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,20 @@ class _Stopped(Exception):
     pass
 
 
-def polish(
-    encoding: Encoding, start: Outcome, streams: Collection[int] | None, stopped: Callable[[], bool]
-) -> Outcome:
+@dataclass
+class Meter:
+    """Counts the polish's work in annealing moves' worth, which unlike time is the same in every run."""
+
+    stop: NDArray[np.int64]
+    effort: int = 0
+
+    def charge(self, points: int, streams: int) -> None:
+        self.effort += 800 + 2 * points * streams
+        if self.stop[0]:
+            raise _Stopped
+
+
+def polish(encoding: Encoding, start: Outcome, streams: Collection[int] | None, meter: Meter) -> Outcome:
     """The valid state ``start``, or a cheaper one. Only the parts that hold ``streams`` are polished."""
     best = start
     plan = encoding.plan_of(start.states[0])
@@ -39,15 +51,15 @@ def polish(
         if len(plan.units) > encoding.capacity or (streams and set(group).isdisjoint(streams)):
             continue
         with suppress(_Stopped, np.linalg.LinAlgError):
-            trial = encoding.run(encoding.state_of(_polished(encoding, plan, group, stopped), implied=True))
+            trial = encoding.run(encoding.state_of(_polished(encoding, plan, group, meter), implied=True))
             if trial.valid[0] and trial.costs[0] < best.costs[0]:
                 best, plan = trial, encoding.plan_of(trial.states[0])
     return best
 
 
-def _polished(encoding: Encoding, plan: Plan, group: list[int], stopped: Callable[[], bool]) -> Plan:
+def _polished(encoding: Encoding, plan: Plan, group: list[int], meter: Meter) -> Plan:
     for _ in range(3):
-        program = _Program(encoding, plan, group, stopped)
+        program = _Program(encoding, plan, group, meter)
         plan, spent = program.solve()
         if not spent:
             break
@@ -56,10 +68,8 @@ def _polished(encoding: Encoding, plan: Plan, group: list[int], stopped: Callabl
 
 
 class _Program:
-    def __init__(
-        self, encoding: Encoding, plan: Plan, group: Sequence[int], stopped: Callable[[], bool]
-    ) -> None:
-        self.encoding, self.plan, self.stopped = encoding, plan, stopped
+    def __init__(self, encoding: Encoding, plan: Plan, group: Sequence[int], meter: Meter) -> None:
+        self.encoding, self.plan, self.meter = encoding, plan, meter
         self.units = np.array(sorted({place.unit for s in group for place in plan.places[s]}), dtype=int)
         if not 0 < len(self.units) <= _MOST_UNITS:
             raise _Stopped
@@ -136,7 +146,8 @@ class _Program:
 
     def _measure(self, points: Floats) -> Floats:
         """A row for each point: the cost, and then all that must not be negative."""
-        if self.stopped() or not np.isfinite(points).all():
+        self.meter.charge(len(points), self.encoding.streams)
+        if not np.isfinite(points).all():
             raise _Stopped
         encoding, facts = self.encoding, self.encoding.facts
         outcome = encoding.run(self._states(points), frozen=1)

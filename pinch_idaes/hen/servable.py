@@ -94,10 +94,11 @@ def _check_cascade(problem: Problem, kind: Kind, caps_kw: Mapping[str, float]) -
     limit = sign * (level - approach / 2)
     needy = [s.name for s in streams if s.kind != kind and sign * (s.t_target - limit) >= -_ROUNDING_K]
     capped = [u.name for u, reach in zip(utilities, reaches, strict=True) if reach > level]
+    service = "heating" if kind == "hot" else "cooling"
     cause = f"there is no {kind} utility" if not utilities else f"no utility is {kind} enough"
     raise InfeasibleError(
         f"no network can serve {', '.join(map(repr, needy))}: {'above' if kind == 'hot' else 'below'} "
-        f"{_shown(problem, limit)}, {-heat:.6g} kW of {'heating' if kind == 'hot' else 'cooling'} are lacking, "
+        f"{_shown(problem, limit)}, {-heat:.6g} kW of {service} are lacking, "
         + (f"with {', '.join(map(repr, capped))} at the cap" if capped else f"and {cause}")
     )
 

@@ -13,6 +13,8 @@ from ..targets.shells import correction_factor, shells_needed
 Profile = tuple[tuple[float, float, float], ...]
 SHELL_SLACK = 1e-6
 """A real number of shells this far above a whole number is rounded down to it."""
+SPARE = 1e-6
+"""The share by which an exchanger may pass its installed size unaltered: rounding."""
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,11 @@ class RetrofitCosts:
         new_exchanger: the law for a new unit, by its area. Without it, the problem's yearly law for
             the match is divided by ``annual_charge``. A utility or match with its own law keeps that.
         added_area: the law for enlarging an exchanger, by the area added. Without it, as a new unit.
-        repipe: for each side of an exchanger that goes over to another stream.
+        repipe: for each side of an exchanger that goes over to another stream. Without it, a tenth of
+            the mean price of the existing exchangers.
         resequence: for each side that takes another place on its own stream. Without it, as ``repipe``.
-        split: for each new branch. Without it, the problem's ``split_cost`` over ``annual_charge``.
+        split: for each new branch. Without it, the problem's ``split_cost`` over ``annual_charge``, or if
+            it has none, as ``repipe``.
         removal: for each exchanger taken out of service.
         alteration: the first cost of altering an exchanger's size, up or down. Without it, spare area
             is bypassed for nothing.
@@ -24,7 +26,7 @@ class RetrofitCosts:
             exchanger has to be altered.
         annual_charge: the share of the investment that is charged each year.
 
-    The last four make up the advanced law of section 6.5.3 of Nielsen (1995).
+    Removal, alteration, tolerance and added area make up the advanced law of section 6.5.3 of Nielsen (1995).
     """
 
     new_exchanger: CostLaw | None = None

@@ -20,10 +20,11 @@ from .memory import (
     uniform,
     unit,
 )
+from .pricing import can_reuse
 
 UPSET, TO_CLOSE = 1, 2  # a row's ``pending``: its balance has changed; it is to lose its heater or cooler
 _LEAST_SHARE = 1e-5  # of the smaller stream's duty: a smaller unit is no unit
-_LONGEST_REPAIR = 12
+_LONGEST_REPAIR = 8
 
 
 @compiled
@@ -33,12 +34,9 @@ def middle(k: Record, n: int) -> float:
 
 @compiled
 def any_side(k: Record, s: int) -> int:
-    """One of a stream's sides at random; NONE if it has none."""
-    n, count = row(k, s).first, 0
-    while n != NONE:
-        n, count = side(k, n).next, count + 1
+    """One of a stream's sides at random, before any edit; NONE if it has none."""
     n = row(k, s).first
-    for _ in range(below(k, count)):
+    for _ in range(below(k, row(k, s).count)):
         n = side(k, n).next
     return n
 
@@ -209,10 +207,11 @@ def add_unit(k: Record, s: int, level: float, other: int, duty: float) -> bool:
     link(k, n ^ 1, other, across(k, s, level, other))
     link(k, n, s, level)
     it.origin = NONE
+    hot, cold = side(k, n & -2).row, side(k, n | 1).row
     for origin in range(k.existing_count):
-        at_home = existing(k, 2 * origin + (n & 1)).row == s
-        both = at_home and existing(k, 2 * origin + 1 - (n & 1)).row == other
-        if (both or (it.origin == NONE and uniform(k) < 0.3)) and holder(k, origin) == NONE:
+        at_home = existing(k, 2 * origin).row == hot and existing(k, 2 * origin + 1).row == cold
+        wanted = at_home or (it.origin == NONE and uniform(k) < 0.5 and can_reuse(k, origin, hot, cold))
+        if wanted and holder(k, origin) == NONE:
             it.origin = origin
     add_duty(k, n, duty)
     return True
@@ -224,7 +223,10 @@ def _outlet(k: Record, s: int, left: float) -> int:
     chosen, total, n = NONE, 0.0, row(k, s).first
     while n != NONE:
         it, other = unit(k, n >> 1), side(k, n ^ 1).row
-        if it.stamp != k.stamp or (it.duty == twin(it, k.state_bytes).duty and side(k, n).q_out != NEW):
+        as_it_was = it.stamp != k.stamp or (
+            it.duty == twin(it, k.state_bytes).duty and side(k, n).q_out != NEW
+        )
+        if as_it_was or (k.refits and other >= k.stream_count):
             weight = 1.0
             if other >= k.stream_count:
                 weight = 3.0

@@ -11,14 +11,30 @@ from numba import njit
 from numpy.typing import NDArray
 
 from ...model.costs import WHOLE
-from ..sizing import SHELL_SLACK
+from ..sizing import SHELL_SLACK, SPARE
+from .edits import settle
 from .evaluation import cost_change, is_valid, penalty, rate_all
 from .journal import begin, undo
 from .memory import Record, compiled, copy_bytes, row, twin, uniform
-from .moves import move
+from .moves import move, refit
 
 STEP = np.dtype([("moves", np.int64), ("temperature", float), ("structural", float), ("pressure", float)])
+_MOST_REFITS = 3
 _LOOK_EVERY = 64  # moves between looks at the stop flag and for a new best
+
+
+@compiled
+def _try_move(k: Record, structural: float) -> float:
+    """Make a move and return the rise in cost. In a retrofit, duties may then follow the installed areas."""
+    k.refits = 0
+    follow = k.existing_count > 0 and uniform(k) < 0.7
+    made = move(k, structural)
+    while made:
+        change = cost_change(k)
+        if not (follow and change < math.inf and k.refits < _MOST_REFITS and refit(k)):
+            return change
+        made = settle(k, 0.0)
+    return math.inf
 
 
 @compiled
@@ -37,7 +53,7 @@ def _anneal(k: Record, steps: NDArray[Any], stop: NDArray[np.int64]) -> None:
                     break
             k.moves += 1
             begin(k)
-            change = cost_change(k) if move(k, step.structural) else math.inf
+            change = _try_move(k, step.structural)
             # Beyond 20 temperatures nothing is ever accepted, and the logarithm can be spared.
             if change - k.excess < 20 * step.temperature:
                 excess = penalty(k, k.cost + change) if k.limited else 0.0
@@ -54,10 +70,10 @@ def _build() -> Callable[..., None]:
     # Numba notices a change only in the file of the cached function, but it keys the cache on the
     # variables that the function closes over. So this one closes over a digest of all that it is made of.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    digest = int(sha256(sources + repr((WHOLE, SHELL_SLACK)).encode()).hexdigest()[:15], 16)
+    digest = int(sha256(sources + repr((WHOLE, SHELL_SLACK, SPARE)).encode()).hexdigest()[:15], 16)
 
     def run(header: Any, states: Any, steps: Any, stop: Any, results: Any) -> None:
-        """Anneal each state in place; with no steps, only rate it. Results are cost, validity and headroom."""
+        """Anneal each state in place, or with no steps rate it. Results: cost, validity, headroom."""
         k = header[0]
         k.stamp = digest  # stamps may start anywhere
         for index in range(len(states)):

@@ -27,38 +27,45 @@ _OVERSPEND = 10.0  # the penalty on each unit of yearly charge above an investme
 
 
 @compiled
+def _place(k: Record, s: int, n: int, inlet: float, outlet: float) -> None:
+    here = side(k, n)
+    if abs(here.q_in - inlet) + abs(here.q_out - outlet) > 1e-13 * fact(k, s).duty:
+        touch_side(k, n)
+        here.q_in, here.q_out = inlet, outlet
+        here.t_in, here.t_out = temperature(k, s, inlet), temperature(k, s, outlet)
+
+
+@compiled
 def _walk(k: Record, s: int) -> bool:
     """Place every side of a stream on its curve. False if the stream or a branch goes too far."""
     stream, it = fact(k, s), row(k, s)
-    n, position, splits = it.first, 0.0, 0
+    n, position, splits, count = it.first, 0.0, 0, 0
     while n != NONE:
-        heat = flow = 0.0
-        end = n
-        while end == n or (end != NONE and side(k, end).joint != STAGE):
+        heat, end = unit(k, n >> 1).duty, side(k, n).next
+        if end == NONE or side(k, end).joint == STAGE:
+            _place(k, s, n, position, position + heat)
+            n, position, count = end, position + heat, count + 1
+            continue
+        flow = heat * side(k, n).weight
+        while end != NONE and side(k, end).joint != STAGE:
             heat += unit(k, end >> 1).duty
             flow += unit(k, end >> 1).duty * side(k, end).weight
+            splits += side(k, end).joint == BRANCH
             end = side(k, end).next
         while n != end:
-            branch_flow, stop = 0.0, n
-            while stop == n or (stop != end and side(k, stop).joint == FOLLOW):
+            branch_flow, stop = unit(k, n >> 1).duty * side(k, n).weight, side(k, n).next
+            while stop != end and side(k, stop).joint == FOLLOW:
                 branch_flow += unit(k, stop >> 1).duty * side(k, stop).weight
                 stop = side(k, stop).next
-            stretch, inlet = 1.0, position
-            if branch_flow != flow:
-                stretch = flow / branch_flow
-                splits += side(k, n).joint == BRANCH
+            stretch, inlet = flow / branch_flow, position
             while n != stop:
-                here = side(k, n)
                 outlet = inlet + unit(k, n >> 1).duty * stretch
-                if abs(here.q_in - inlet) + abs(here.q_out - outlet) > 1e-13 * stream.duty:
-                    touch_side(k, n)
-                    here.q_in, here.q_out = inlet, outlet
-                    here.t_in, here.t_out = temperature(k, s, inlet), temperature(k, s, outlet)
-                n, inlet = here.next, outlet
+                _place(k, s, n, inlet, outlet)
+                n, inlet, count = side(k, n).next, outlet, count + 1
             if stream.bounded and inlet > stream.duty * (1 + 10 * CLOSED) and not k.frozen:
                 return False
         position += heat
-    it.left, it.splits = stream.duty - position, splits
+    it.left, it.splits, it.count = stream.duty - position, splits, count
     if abs(it.left) <= CLOSED * stream.duty:
         it.left = 0.0
     return it.left >= 0 or k.frozen != 0
@@ -157,11 +164,10 @@ def cost_change(k: Record) -> float:
     change, s, e = 0.0, k.touched_rows, k.touched_units
     while e != NONE:
         it = unit(k, e)
-        change -= it.cost
         it.cost = 0.0
         if it.duty > 0:
             _price_unit(k, e)
-        change += it.cost
+        change += it.cost - twin(it, k.state_bytes).cost
         e = it.touched
     while s != NONE:
         it, old = row(k, s), twin(row(k, s), k.state_bytes)

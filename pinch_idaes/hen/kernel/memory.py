@@ -36,15 +36,16 @@ HEADER = _record(
     "rows units sides facts segments laws pairs existing demands "  # offsets in bytes
     "state_bytes stream_count row_count capacity existing_count demand_count "
     "limited max_units max_splits frozen random stamp touched_rows touched_units "
-    "free active active_hot shells moves",
+    "free active active_hot refits shells moves",
     "min_approach xp largest_shell split_cost toll shortfall_price fine pressure "
     "repipe resequence removal alteration tolerance base_capital max_capital payback base_operating "
     "cost excess headroom gap approach room",
 )
 # ``left`` is the duty that no unit on the list moves, and ``utility`` the row that serves it at the end.
-ROW = _record("first stamp touched pending utility splits fault", "left cost level")
-# ``origin`` is the existing exchanger that a unit stands for. The last three are kept for the polish.
-UNIT = _record("stamp touched origin shells enlarged", "duty cost approach room")
+ROW = _record("first stamp touched pending utility splits count fault", "left cost level")
+# ``origin`` is the existing exchanger that a unit stands for. ``usage`` is the share of that one's
+# area that it needs. ``approach`` and ``room`` are kept for the polish.
+UNIT = _record("stamp touched origin shells enlarged", "duty cost usage approach room")
 # A branch's flow is in proportion to the sum of weight times duty on it, so that it follows the loads.
 SIDE = _record("row next joint", "weight q_in q_out t_in t_out")
 # What never changes about a row. ``pick`` lists the streams that moves may start from, hot ones first.
@@ -63,7 +64,7 @@ DEMAND = _record("hot cold", "least most")
 
 def compiled(function: Function) -> Function:
     """Make a function callable from compiled code, where it is compiled on first use."""
-    return register_jitable(error_model="numpy", _nrt=False, fastmath={"contract", "arcp", "nsz"})(function)
+    return register_jitable(error_model="numpy", fastmath={"contract", "arcp", "nsz"})(function)
 
 
 def _table(offset: str, dtype: np.dtype) -> Callable[[Record, int], Record]:

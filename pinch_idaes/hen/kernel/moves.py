@@ -22,7 +22,8 @@ from .edits import (
     unlink,
 )
 from .journal import touch_row, touch_side
-from .memory import BRANCH, MOVED, NONE, STAGE, Record, below, compiled, fact, row, side, uniform, unit
+from .memory import BRANCH, MOVED, NONE, STAGE, Record, below, compiled, fact, row, side, twin, uniform, unit
+from .pricing import log_mean
 
 _FREEDOM = 0.3
 
@@ -155,6 +156,44 @@ def _reassign(k: Record, n: int) -> None:
 
 
 @compiled
+def refit(k: Record) -> bool:
+    """Give existing exchangers that a move has upset the duty that their areas can do. False if none was.
+
+    A good retrofit has many exchangers at exactly their size, and nearly any change would else enlarge one.
+    """
+    e, upset = k.touched_units, False
+    while e != NONE:
+        it, old = unit(k, e), twin(unit(k, e), k.state_bytes)
+        hot, cold = side(k, 2 * e), side(k, 2 * e + 1)
+        if it.duty > 0 and it.origin != NONE and max(hot.row, cold.row) < k.stream_count:
+            same = old.duty > 0 and old.origin == it.origin
+            outgrown = it.enlarged and not (same and old.enlarged and uniform(k) < 0.98)
+            was_full = same and not old.enlarged and old.usage > 0.999 and old.duty == it.duty
+            if outgrown or (was_full and it.usage < 1 - 1e-6 and k.refits == 0):
+                duty = _duty_at_size(it, hot, cold)
+                # On a curve that is an estimate, so a second cut errs on the safe side.
+                duty -= 0.3 * k.refits * (it.duty - duty)
+                hot.weight *= it.duty / duty if duty > 0 and in_split(k, 2 * e) else 1.0
+                cold.weight *= it.duty / duty if duty > 0 and in_split(k, 2 * e + 1) else 1.0
+                add_duty(k, 2 * e, duty - it.duty)
+                upset = True
+        e = it.touched
+    k.refits += 1
+    return upset
+
+
+@compiled
+def _duty_at_size(it: Record, hot: Record, cold: Record) -> float:
+    """By effectiveness and NTU, with the unit's present inlets, mean CPs and mean U."""
+    fall, rise = (hot.t_in - hot.t_out) / it.duty, (cold.t_out - cold.t_in) / it.duty
+    ua = it.duty / (it.usage * log_mean(hot.t_in - cold.t_out, hot.t_out - cold.t_in))
+    taper = min(ua * (fall - rise), 50.0)
+    if abs(taper) > 1e-9:
+        ua *= math.expm1(taper) / taper
+    return (hot.t_in - cold.t_in) * ua / (1 + fall * ua)
+
+
+@compiled
 def move(k: Record, structural: float) -> bool:
     """Change the network at random; its structure with the chance ``structural``. False if that fails."""
     s = fact(k, below(k, k.active)).pick
@@ -175,6 +214,8 @@ def move(k: Record, structural: float) -> bool:
         way, freedom = uniform(k), _FREEDOM
         if n == NONE or way < 0.25:
             done = _add(k, s, n)
+        elif k.existing_count and uniform(k) < 0.1:
+            _reassign(k, n)
         elif way < 0.40:
             add_duty(k, n, -unit(k, n >> 1).duty)
         elif way < 0.47 and row(k, s).left > 0:
@@ -197,6 +238,6 @@ def move(k: Record, structural: float) -> bool:
             done = _cross(k, n, any_stream(k, n & 1))
         else:
             done = _rejoin(k, n)
-        if done and k.existing_count and n != NONE and unit(k, n >> 1).duty > 0 and uniform(k) < 0.15:
+        if done and k.existing_count and n != NONE and unit(k, n >> 1).duty > 0 and uniform(k) < 0.05:
             _reassign(k, n)
     return done and settle(k, freedom)

@@ -3,10 +3,9 @@
 import math
 
 from ...model.costs import WHOLE
-from ..sizing import SHELL_SLACK
+from ..sizing import SHELL_SLACK, SPARE
 from .memory import NONE, Record, compiled, existing, fact, law, pair, segment
 
-SPARE = 1e-6  # the share by which an exchanger may pass its installed size unaltered
 _LEAST_GAP_K = 1e-4
 
 
@@ -20,12 +19,15 @@ def segment_at(k: Record, s: int, heat: float) -> int:
 
 @compiled
 def temperature(k: Record, s: int, heat: float) -> float:
+    stream = fact(k, s)
+    if stream.segment == stream.last_segment:
+        return stream.t_supply + stream.slope * heat
     piece = segment(k, segment_at(k, s, heat))
     return piece.t_zero + piece.slope * heat
 
 
 @compiled
-def _log_mean(first: float, second: float) -> float:
+def log_mean(first: float, second: float) -> float:
     if abs(first - second) < 1e-7 * first:
         return 0.5 * (first + second)
     return (first - second) / math.log(first / second)
@@ -56,11 +58,11 @@ def _zones(
         if k.approach < k.min_approach and not k.frozen:
             return math.inf, 0.0
         first, second = max(first, _LEAST_GAP_K), max(second, _LEAST_GAP_K)
-        mean = _log_mean(first, second)
+        mean = log_mean(first, second)
         if k.xp > 0 and min(fall, rise) >= 1e-9:
             diagonal = math.sqrt(fall * fall + rise * rise)
             whole = fall + rise + diagonal
-            need = _log_mean(whole - 2 * k.xp * rise, whole - 2 * k.xp * fall) / (2 * k.xp * mean)
+            need = log_mean(whole - 2 * k.xp * rise, whole - 2 * k.xp * fall) / (2 * k.xp * mean)
             shells += need
             if spread > 0:
                 reach = diagonal / (2 * spread * need * mean)
@@ -90,7 +92,14 @@ def size(k: Record, duty: float, hot: int, h0: float, h1: float, cold: int, c0: 
         if min(first, second) < k.min_approach:
             return math.inf
         k.shells = 1
-        return duty * (a.resistance + b.resistance) / _log_mean(first, second)
+        return duty * (a.resistance + b.resistance) / log_mean(first, second)
+    return _zoned_size(k, duty, hot, h0, h1, cold, c0, c1)
+
+
+@compiled
+def _zoned_size(
+    k: Record, duty: float, hot: int, h0: float, h1: float, cold: int, c0: float, c1: float
+) -> float:
     area, need = _zones(k, hot, h0, h1, cold, c0, c1, 0.0)
     area *= duty
     if k.xp == 0 or area == math.inf:
@@ -123,14 +132,24 @@ def law_cost(k: Record, index: int, amount: float, shells: int) -> float:
 
 
 @compiled
+def can_reuse(k: Record, origin: int, hot: int, cold: int) -> bool:
+    """A heater stays a heater and a cooler a cooler, and a furnace stays as it is."""
+    old_hot, old_cold, streams = existing(k, 2 * origin).row, existing(k, 2 * origin + 1).row, k.stream_count
+    if fact(k, old_hot).furnace or fact(k, hot).furnace:
+        return old_hot == hot and old_cold == cold
+    return (old_hot < streams) == (hot < streams) and (old_cold < streams) == (cold < streams)
+
+
+@compiled
 def reuse_cost(k: Record, it: Record, hot: int, cold: int, needed: float) -> float:
     """What it costs to have an existing exchanger do a unit's work, less the removal that this spares."""
     old = existing(k, 2 * it.origin)
     repiped = (old.row != hot) + (existing(k, 2 * it.origin + 1).row != cold)
-    if (fact(k, old.row).furnace or fact(k, hot).furnace) and repiped:
+    if repiped and not can_reuse(k, it.origin, hot, cold):
         return math.inf
     cost = k.repipe * repiped - k.removal
     ratio = needed / old.size
+    it.usage = ratio / (1 + k.tolerance)
     if not k.frozen:
         it.enlarged = ratio > 1 + k.tolerance + SPARE
     if it.enlarged:
