@@ -5,6 +5,7 @@ from .files.problem_file import load_problem as load_problem
 from .files.problem_file import save_problem as save_problem
 from .files.table_file import load_table as load_table
 from .files.table_file import save_table as save_table
+from .files.table_file import to_frame as to_frame
 from .hen.design import design as design
 from .hen.design import design_alternatives as design_alternatives
 from .hen.flexibility import flexibility_index as flexibility_index

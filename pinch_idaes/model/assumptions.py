@@ -35,13 +35,19 @@ def with_defaults(problem: Problem, *, heating: bool = True, cooling: bool = Tru
     if problem.exchanger_cost is None:
         law = EXCHANGER_COST
         notes.append(f"An exchanger costs {law.fixed:g} + {law.coefficient:g} A^{law.exponent:g} per year.")
-    h, lacking = FILM_COEFFICIENT_KW_M2K, set(bare)
+    law = problem.exchanger_cost or EXCHANGER_COST
+    completed = replace(problem, utilities=utilities, exchanger_cost=law, assumptions=notes)
+    return with_film_coefficient(completed, FILM_COEFFICIENT_KW_M2K)
+
+
+def with_film_coefficient(problem: Problem, h_kw_m2k: float) -> Problem:
+    """Give the coefficient to every stream and utility that needs one and has none."""
     return replace(
         problem,
-        streams=[s.replace(h_kw_m2k=h) if s.name in lacking else s for s in problem.streams],
-        utilities=[replace(u, h_kw_m2k=h) if u.name in lacking else u for u in utilities],
-        exchanger_cost=problem.exchanger_cost or EXCHANGER_COST,
-        assumptions=notes,
+        streams=[s if s.h_kw_m2k else s.replace(h_kw_m2k=h_kw_m2k) for s in problem.streams],
+        utilities=[
+            u if u.h_kw_m2k or u.furnace_cost else replace(u, h_kw_m2k=h_kw_m2k) for u in problem.utilities
+        ],
     )
 
 

@@ -1,0 +1,34 @@
+"""A table of points for a screen: a header of parameter names, and a row of numbers for each point."""
+
+from ..model.atomic import FilePath
+from ..model.errors import InputError
+from .documents import read_bytes
+from .schema import naming
+from .tables.cells import Row, read_sheets
+from .tables.numbers import Numbers, looks_numeric
+
+
+def load_points(path: FilePath) -> list[dict[str, float]]:
+    raw = read_bytes(path)
+    with naming(path):
+        sheet = read_sheets(raw, _names_in, None, [])[0]
+        rows = [(number, row) for number, row in sheet.rows if row]
+        if len(rows) < 2 or _names_in(rows[0][1]) != len(rows[0][1]):
+            raise InputError(
+                "expected a header of distinct parameter names, and a row of numbers for each point"
+            )
+        names = rows[0][1]
+        numbers = Numbers((cell for _, row in rows[1:] for cell in row), sheet.separator, None)
+        points: list[dict[str, float]] = []
+        for number, row in rows[1:]:
+            if len(row) != len(names):
+                raise InputError(f"{sheet.place(number)} has {len(row)} cells under {len(names)} headers")
+            points.append({})
+            for name, cell in zip(names, row, strict=True):
+                with naming(f"{sheet.place(number)}, column '{name}'"):
+                    points[-1][name] = numbers.read(cell)
+        return points
+
+
+def _names_in(row: Row) -> int:
+    return len({cell for cell in row if isinstance(cell, str) and cell and not looks_numeric(cell)})

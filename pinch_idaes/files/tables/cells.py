@@ -1,0 +1,149 @@
+"""From a text file, workbook or DataFrame to sheets of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ...model.errors import InputError
+
+MOST_ROWS = 250_000
+_MOST_BYTES = 100_000_000
+_ROWS_TO_JUDGE = 200
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# A word or a quoted text, with the unit in brackets that follows it.
+_SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s(\[]|[(\[][^)\]]*[)\]]|\s+(?=[(\[]))+)')
+
+Row = list[Any]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows by their numbers in the file. Text is trimmed, and an empty cell is ``""``."""
+
+    name: str
+    rows: list[tuple[int, Row]]
+    separator: str = ""
+
+    def place(self, number: int) -> str:
+        return f"sheet '{self.name}', row {number}" if self.name else f"row {number}"
+
+
+def read_sheets(
+    raw: bytes, score: Callable[[Row], int], encoding: str | None, notes: list[str]
+) -> list[Sheet]:
+    """The sheets in a file. A text file's separator is the one that gives the header of best ``score``."""
+    if len(raw) > _MOST_BYTES:
+        raise InputError(f"the file has {len(raw) / 1e6:.0f} MB; the limit is {_MOST_BYTES / 1e6:.0f}")
+    if raw.startswith(_WORKBOOK_MARKS):
+        return _workbook_sheets(raw)
+    text = _decode(raw, encoding, notes).replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("this is neither text nor an xlsx, xls, xlsb or ods workbook")
+    if not text.strip():
+        raise InputError("the file is empty")
+    if text.count("\n") > MOST_ROWS + _ROWS_TO_JUDGE:
+        raise _too_long()
+
+    def merit(separator: str) -> int:
+        try:
+            return max(score(row) for _, row in islice(_split(text, separator), _ROWS_TO_JUDGE))
+        except InputError:
+            return 0
+
+    separator = max(",;\t| ", key=merit)
+    return [Sheet("", _limited(_split(text, separator)), separator)]
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    """A DataFrame's header is row 0. An index of names becomes a column, and a second level holds units."""
+    if any(frame.index.names) or frame.index.inferred_type == "string":
+        frame = frame.reset_index(names=[name or "name" for name in frame.index.names], allow_duplicates=True)
+    headers = [(0, _trimmed(frame.columns.get_level_values(level))) for level in range(frame.columns.nlevels)]
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return Sheet("", headers + _limited(enumerate(map(_trimmed, cells), 1)))
+
+
+def _decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    if not marked and raw[:200].count(0) > len(raw[:200]) / 4:
+        marked = "utf-16-le" if raw[1:200:2].count(0) > raw[0:200:2].count(0) else "utf-16-be"
+    try:
+        return raw.decode(encoding or marked or "utf-8")
+    except LookupError:
+        raise InputError(f"there is no encoding named '{encoding}'") from None
+    except UnicodeDecodeError as error:
+        if encoding or marked:
+            raise InputError(f"byte {error.start} is not valid {encoding or marked} text") from None
+    # Each legacy code page has its own byte for the degree sign.
+    pages = ("cp1252", "mac-roman", "cp850")
+    page = max(pages, key=lambda name: len(re.findall("°[CFK]|m²", raw.decode(name, "replace"))))
+    notes.append(f"The file is not UTF-8, and is assumed to be {page}. That affects names only.")
+    return raw.decode(page, "replace")
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, Row]]:
+    lines = io.StringIO(text, newline=None)
+    if separator == " ":
+        for number, line in enumerate(lines, 1):
+            yield number, _trimmed([quoted or word for quoted, word in _SPACED_CELL.findall(line)])
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    first = 1
+    try:
+        for row in reader:
+            if reader.line_num > first and any(cell.count(separator) > 3 and "\n" in cell for cell in row):
+                raise InputError(f"row {first}: a quotation mark is not closed")
+            yield first, _trimmed(row)
+            first = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"row {first}: {error}") from None
+
+
+def _workbook_sheets(raw: bytes) -> list[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        grids = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    except CalamineError as error:
+        raise InputError(
+            f"the workbook cannot be read; it may be damaged or have a password: {error}"
+        ) from None
+    return [
+        Sheet(name, _limited(enumerate(map(_trimmed, grid.to_python(skip_empty_area=False)), 1)))
+        for name, grid in grids.items()
+    ]
+
+
+def _trimmed(row: Sequence[Any]) -> Row:
+    cells = [cell.strip().strip("\u200b") if isinstance(cell, str) else cell for cell in row]
+    while cells and cells[-1] == "":
+        cells.pop()
+    return cells
+
+
+def _limited(rows: Iterator[tuple[int, Row]]) -> list[tuple[int, Row]]:
+    kept: list[tuple[int, Row]] = []
+    for count, row in enumerate(rows):
+        if row[1] and count > MOST_ROWS:
+            raise _too_long()
+        # Of a run of empty rows, one says all there is to say.
+        if row[1] or (kept and kept[-1][1]):
+            kept.append(row)
+    return kept
+
+
+def _too_long() -> InputError:
+    return InputError(f"the table has more than {MOST_ROWS:,} rows, which is the limit")
