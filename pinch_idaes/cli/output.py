@@ -11,6 +11,7 @@ from typing import Any
 
 from ..files.documents import to_json
 from ..model.progress import Progress
+from ..report.page import Report
 from ..report.table import Table
 
 
@@ -46,6 +47,16 @@ def show(answer: Answer, *, as_json: bool) -> None:
         console.print(table.note + "\n" * bool(table.note))
     for path in answer.files:
         console.print(f"Wrote {path}", soft_wrap=True)
+
+
+def save_report(report: Report, folder: Path) -> list[Path]:
+    """Write the report, and its tables as a workbook. Returns the two paths."""
+    from ..files.workbook import write_workbook
+
+    page, workbook = folder / "report.html", folder / "report.xlsx"
+    report.save(page)
+    write_workbook(workbook, [(table.title, table.headers, table.rows) for table in report.tables()])
+    return [page, workbook]
 
 
 def command_line() -> str:

@@ -16,18 +16,14 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
             "zeroline": False,
             "automargin": True,
         }
-        return (
-            look
-            | {"visible": not chart.is_diagram, "exponentformat": "none"}
-            | ({"range": limits} if limits else {})
-        )
+        return look | {"exponentformat": "none"} | ({"range": limits} if limits else {})
 
-    margin = {"l": 0, "r": 0, "t": 0, "b": 0} if chart.is_diagram else {"l": 60, "r": 15, "t": 30, "b": 45}
     layout = {
         "xaxis": axis(chart.x_label, chart.x_range),
         "yaxis": axis(chart.y_label, chart.y_range),
         "height": chart.height,
-        "margin": margin,
+        "width": chart.width,
+        "margin": {"l": 60, "r": 15, "t": 30, "b": 45},
         "font": {"family": "system-ui, sans-serif", "size": 12},
         "hovermode": "closest",
         "showlegend": any(series.name for series in chart.series),
@@ -64,8 +60,6 @@ def _trace(series: Series, chart: Chart) -> dict[str, Any]:
     }
     if series.hover:
         return trace | {"hovertext": [_text(text) for text in series.hover], "hoverinfo": "text"}
-    if chart.is_diagram:
-        return trace | {"hoverinfo": "skip"}
     values = f"{_text(chart.x_label)}: %{{x:,.5~r}}<br>{_text(chart.y_label)}: %{{y:,.5~r}}"
     return trace | {"hovertemplate": values}
 

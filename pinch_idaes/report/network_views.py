@@ -1,7 +1,8 @@
-"""Tables of a rated network."""
+"""Tables of a rated network, and the temperatures inside its exchangers."""
 
 from ..model.network import Network
 from ..model.temperature import SYMBOLS, from_kelvin
+from .chart import COLD, HOT, Chart, Series
 from .table import Table, facts
 
 
@@ -39,3 +40,19 @@ def exchanger_table(network: Network) -> Table:
         if (r := e.rating)
     ]
     return Table("Exchangers", headers, rows)
+
+
+def profile_charts(network: Network) -> list[Chart]:
+    """For each exchanger, both temperatures against the heat from its hot end."""
+    unit = network.problem.temperature_unit
+    charts = []
+    for e in network.exchangers:
+        if e.rating:
+            heats, hot, cold = zip(*e.rating.profile, strict=True)
+            sides = [(cold, COLD)] if e.rating.approach is None else [(hot, HOT), (cold, COLD)]
+            series = [
+                Series(heats, [from_kelvin(t, unit) for t in side], colour=colour) for side, colour in sides
+            ]
+            title = f"{e.name}: {e.hot} → {e.cold}"
+            charts.append(Chart(title, "Heat, kW", SYMBOLS[unit], series, width=350, height=240))
+    return charts

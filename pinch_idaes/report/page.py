@@ -8,6 +8,7 @@ from typing import Any
 
 from ..model.atomic import FilePath, write_atomically
 from .chart import Chart
+from .inline_svg import inline_svg
 from .interactive import plotly_figure
 from .table import Table
 
@@ -35,12 +36,16 @@ class Report:
             "table": lambda item: isinstance(item, Table),
             "chart": lambda item: isinstance(item, Chart),
         }
-        environment.filters["figure"] = plotly_figure
+        environment.filters |= {"figure": plotly_figure, "svg": inline_svg}
         sections = [*self.sections, ("How to repeat this run", [self._repeat_table()])]
         page = environment.get_template("page.html.j2").render(
             title=self.title, sections=sections, plotly=get_plotlyjs()
         )
         write_atomically(path, page)
+
+    def tables(self) -> list[Table]:
+        shown = [item for _, items in self.sections for item in items if isinstance(item, Table)]
+        return [*shown, self._repeat_table()]
 
     def _repeat_table(self) -> Table:
         versions = {"Python": python_version()} | {package: version(package) for package in _PACKAGES}

@@ -6,7 +6,7 @@ from typing import Any
 from ..model.network import Network
 from ..study.results import Optimum
 from .grid_diagram import grid_diagram
-from .network_views import exchanger_table, network_table
+from .network_views import exchanger_table, network_table, profile_charts
 from .page import Report
 from .study_views import history_chart, history_table, result_table
 from .table import Table
@@ -36,6 +36,7 @@ def run_report(result: Optimum, network: Network, provenance: Mapping[str, Any])
 
 def add_network(report: Report, network: Network) -> None:
     report.add("Network", grid_diagram(network), exchanger_table(network))
+    report.add("Inside the exchangers", *profile_charts(network))
     if assumptions := network.problem.assumptions:
         report.add(
             "Assumptions", Table("Behind the network's cost", ["Assumption"], [[a] for a in assumptions])

@@ -2,7 +2,7 @@
 
 from ..study.results import Evaluation, Optimum
 from .chart import GOOD, HOT, Chart, Series
-from .table import Table
+from .table import Table, frame_table
 
 
 def result_table(result: Evaluation) -> Table:
@@ -30,5 +30,4 @@ def history_table(result: Optimum) -> Table:
     history = result.history.drop(columns=["hot_utility_kw", "cold_utility_kw", "seconds"]).reset_index()
     if not history["error"].any():
         history = history.drop(columns="error")
-    headers = [str(column).replace("_", " ") for column in history.columns]
-    return Table("Every evaluation", headers, history.astype(object).to_numpy().tolist())
+    return frame_table("Every evaluation", history)

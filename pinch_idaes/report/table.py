@@ -28,6 +28,11 @@ def facts(title: str, rows: Sequence[tuple[str, Any, str]], note: str = "") -> T
     return Table(title, ("Quantity", "Value", "Unit"), rows, note)
 
 
+def frame_table(title: str, frame: Any, note: str = "") -> Table:
+    """The columns of a DataFrame."""
+    return Table(title, [str(name) for name in frame.columns], frame.astype(object).to_numpy().tolist(), note)
+
+
 def shown(cell: Any) -> str:
     """A cell as text: numbers to about four figures, and never in exponent form unless tiny."""
     if isinstance(cell, bool):

@@ -16,7 +16,7 @@ from ..options import (
     prepared_study,
     results_folder,
 )
-from ..output import Answer, Steps, command_line
+from ..output import Answer, Steps, command_line, save_report
 
 
 def command(
@@ -47,7 +47,7 @@ def command(
 
     require_number("--time", time_s, above=0)
     folder = results_folder(out, study)
-    files = [folder / name for name in ("result.json", "problem.json", "network.json", "report.html")]
+    files = [folder / name for name in ("result.json", "problem.json", "network.json")]
     steps = Steps()
     with steps("Build the flowsheet"):
         prepared = prepared_study(study, concept, settings, dt_min)
@@ -69,7 +69,7 @@ def command(
         provenance = {"Command": command_line(), "Solver": solver_description(), "Seed": seed}
         report = run_report(result, network, provenance)
         report.add("Time", steps.table())
-        report.save(files[3])
+        files += save_report(report, folder)
     document |= {"total_annual_cost": network.total_annual_cost, "seconds": steps.seconds}
     write_atomically(files[0], to_json(document))
     tables = [result_table(result), targets_table(result.targets, result.threshold_dt_min)]
