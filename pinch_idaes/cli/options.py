@@ -30,6 +30,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in p
 Seed = Annotated[int, typer.Option(min=0, help="The seed of every random search.")]
 Seconds = Annotated[float, typer.Option("--time", metavar="SECONDS", help="The time for the network search.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="How many cores to use. All, unless given.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on.")]
 
 
 def split_setting(text: str, flag: str) -> tuple[str, str]:

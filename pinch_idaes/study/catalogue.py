@@ -6,7 +6,9 @@ argument offers several utility concepts.
 
 from __future__ import annotations
 
+import hashlib
 import inspect
+import os
 import runpy
 import sys
 import traceback
@@ -16,6 +18,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..model.atomic import FilePath
 from ..model.errors import InputError, PinchError, did_you_mean
 
 if TYPE_CHECKING:
@@ -24,12 +27,30 @@ if TYPE_CHECKING:
 ENTRY_POINT_GROUP = "pinch_idaes.studies"
 
 
+def locate(study: FilePath) -> str:
+    """A registered name as it is, or a file's full path."""
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(f"a study is given by its name or its Python file, not as a {type(study).__name__}")
+    source, names = os.fspath(study), entry_points(group=ENTRY_POINT_GROUP).names
+    if source in names:
+        return source
+    if Path(source).is_file():
+        return str(Path(source).resolve())
+    hint = "" if source.endswith(".py") else f" {did_you_mean(source, names)}"
+    raise InputError(f"'{source}' is neither a file nor the name of a study.{hint}")
+
+
+def identify(source: str) -> str:
+    """What tells one located study from another: its name, or a digest of its file."""
+    if source in entry_points(group=ENTRY_POINT_GROUP).names:
+        return source
+    return "the file with SHA-256 " + hashlib.sha256(Path(source).read_bytes()).hexdigest()[:16]
+
+
 def load_study(source: str, concept: str | None = None) -> Study:
     """Build the study that ``source`` names, with the bundled solver wired in."""
+    locate(source)
     registered = entry_points(group=ENTRY_POINT_GROUP)
-    if source not in registered.names and not Path(source).is_file():
-        hint = "" if source.endswith(".py") else f" {did_you_mean(source, registered.names)}"
-        raise InputError(f"'{source}' is neither a file nor the name of a study.{hint}")
 
     from ..simulator.solver import use_bundled_solver
     from .study import Study

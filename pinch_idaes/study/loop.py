@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
@@ -11,20 +12,20 @@ import pandas as pd
 from ..model.errors import ConvergenceError, InfeasibleError
 from ..model.progress import Progress
 from ..simulator.model_state import Snapshot
-from .results import Evaluation, Optimum
+from .results import MEASURES, Evaluation, Optimum
 from .search import Outcome, Point, Search
 
 if TYPE_CHECKING:
     from .study import Study
 
-_MEASURES = ("objective", "threshold_dt_min", "heat_surplus_kw", "hot_utility_kw", "cold_utility_kw")
 
-
-def optimize(study: Study, global_seed: int | None, progress: Progress | None) -> Optimum:
+def optimize(
+    study: Study, values: Mapping[str, float], global_seed: int | None, progress: Progress | None
+) -> Optimum:
     loop = _Loop(study, progress)
     before = Snapshot(study.model)
     try:
-        start = [(study.parameters[name] - low) / (high - low) for name, (low, high) in study.bounds.items()]
+        start = [(values[name] - low) / (high - low) for name, (low, high) in study.bounds.items()]
         search = Search(loop.evaluate, tuple(start))
         if start and global_seed is not None:
             search.globally(global_seed)
@@ -78,13 +79,10 @@ class _Loop:
         if not self._nearest:
             raise ConvergenceError(f"the flowsheet solved at no point of the study: {self._rows[0]['error']}")
         nearest = self._nearest[1]
-        faults = [f"{name} is {number:g}" for name, number in nearest.constraints.items() if number < 0]
-        if nearest.heat_surplus_kw < 0:
-            faults.append(f"the utility exceeds its allowance by {-nearest.heat_surplus_kw:,.1f} kW")
         point = ", ".join(f"{name} = {number:g}" for name, number in nearest.parameters.items())
         raise InfeasibleError(
             f"the study has no feasible point at ΔTmin = {self._study.dt_min:g} K among the "
-            f"{len(self._rows)} tried. The nearest is {point}, where {' and '.join(faults)}. "
+            f"{len(self._rows)} tried. The nearest is {point}, where {nearest.shortfall()}. "
             "Widen the bounds, lower ΔTmin or allow more utility"
         )
 
@@ -99,7 +97,7 @@ class _Loop:
     def _record(
         self, parameters: dict[str, float], found: Evaluation | None, error: str, started: float
     ) -> None:
-        measures = {name: getattr(found, name, math.nan) for name in _MEASURES}
+        measures = {name: getattr(found, name, math.nan) for name in MEASURES}
         status = {
             "feasible": bool(found and found.feasible),
             "seconds": perf_counter() - started,

@@ -35,20 +35,24 @@ class Parameters:
             raise InputError(f"{item.name} has no value to start from")
         if item.is_variable_type():
             item.fix()
-        name = next((known for known, same in self._items.items() if same is item), short_name(found))
+        name = component if isinstance(component, str) else short_name(found)
+        name = next((known for known, same in self._items.items() if same is item), name)
         self._items[name] = item
         return name
 
+    def settable(self, name: str) -> str:
+        """Take charge of any fixed variable or mutable parameter of the flowsheet, by name."""
+        item = self._single(self._find(name))
+        if item.is_variable_type() and not item.fixed:
+            raise InputError(f"'{name}' is a result of the flowsheet, so it cannot be set")
+        return self.add(name)
+
     def resolve(self, values: Mapping[str, float]) -> dict[str, float]:
-        """Check settings by name. Any fixed variable or mutable parameter of the flowsheet may be set."""
+        """Check settings, and give them under the names that results use."""
         resolved = {}
         for name, number in values.items():
             require_number(name, number)
-            if name not in self._items:
-                item = self._single(self._find(name))
-                if item.is_variable_type() and not item.fixed:
-                    raise InputError(f"'{name}' is a result of the flowsheet, so it cannot be set")
-                name = self.add(name)
+            name = self.settable(name)
             self.check_within_bounds(name, number)
             resolved[name] = float(number)
         return resolved
@@ -75,7 +79,12 @@ class Parameters:
             try:
                 if (found := self._model.find_component(path)) is not None:
                     return found
-            except (AttributeError, OSError, ValueError):  # Pyomo's ways of saying "malformed name"
+            except (
+                AssertionError,
+                AttributeError,
+                OSError,
+                ValueError,
+            ):  # Pyomo's ways of saying "malformed name"
                 continue
         raise InputError(f"unknown parameter '{name}'. {did_you_mean(name, self._items)}")
 

@@ -13,6 +13,9 @@ from ..targets.energy import Targets
 if TYPE_CHECKING:
     import pandas as pd
 
+MEASURES = ("objective", "threshold_dt_min", "heat_surplus_kw", "hot_utility_kw", "cold_utility_kw")
+"""The attributes of an evaluation that tables of many evaluations list."""
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -43,6 +46,13 @@ class Evaluation:
     @property
     def cold_utility_kw(self) -> float:
         return self.targets.cold_utility_kw
+
+    def shortfall(self) -> str:
+        """Why the point is infeasible, in words."""
+        faults = [f"{name} is {number:g}" for name, number in self.constraints.items() if number < 0]
+        if self.heat_surplus_kw < 0:
+            faults.append(f"the utility exceeds its allowance by {-self.heat_surplus_kw:,.5g} kW")
+        return " and ".join(faults)
 
 
 @dataclass(frozen=True)

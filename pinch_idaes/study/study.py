@@ -9,7 +9,7 @@ from pyomo.environ import value
 
 from ..model.assumptions import with_defaults
 from ..model.costs import CostLaw
-from ..model.errors import ConvergenceError, InputError, require_number
+from ..model.errors import ConvergenceError, InputError, did_you_mean, require_number
 from ..model.problem import Problem
 from ..model.progress import Progress
 from ..model.utility import Utility
@@ -73,6 +73,7 @@ class Study:
         self.dt_min = dt_min
         self.maximizes = maximize is not None
         self._objective = maximize if self.maximizes else minimize
+        self.objective_name = _name_of(self._objective)
         self._constraints = dict(constraints or {})
         if hot_utility_kw is None and cold_utility_kw is None and _is_function(self._objective):
             hot_utility_kw = math.inf
@@ -96,6 +97,11 @@ class Study:
     def parameters(self) -> dict[str, float]:
         """The value of each parameter, by its name in the flowsheet."""
         return self._parameters.read() | self._pending
+
+    def expose(self, names: Iterable[str]) -> None:
+        """List further fixed variables or mutable parameters, by name, among ``parameters``."""
+        for name in names:
+            self._parameters.settable(name)
 
     def fix(self, values: Mapping[str, float] | None = None, /, **named: float) -> None:
         """Hold parameters at these values from now on, whether the study would vary them or not."""
@@ -122,21 +128,32 @@ class Study:
         return evaluation
 
     def optimize(
-        self, *, method: Literal["local", "global"] = "local", seed: int = 0, progress: Progress | None = None
+        self,
+        *,
+        start: Mapping[str, float] | None = None,
+        method: Literal["local", "global"] = "local",
+        seed: int = 0,
+        progress: Progress | None = None,
     ) -> Optimum:
         """Step 7: find the best feasible point within the bounds, and leave the model there.
 
         The local method is a bracketed root for one variable and COBYQA for several. The global one is
-        differential evolution from ``seed``.
+        differential evolution from ``seed``. The first point is ``start``, or else where the model is.
 
         Raises:
             InfeasibleError: no point that was tried is feasible. The model is left as it was.
         """
         if method not in ("local", "global"):
             raise InputError(f"method must be 'local' or 'global', not {method!r}")
+        for name, number in (start or {}).items():
+            if name not in self.bounds:
+                raise InputError(f"start: '{name}' is not varied. {did_you_mean(name, self.bounds)}")
+            require_number(name, number)
         pending = dict(self._pending)
         try:
-            return optimize(self, seed if method == "global" else None, progress)
+            return optimize(
+                self, self.parameters | dict(start or {}), seed if method == "global" else None, progress
+            )
         except BaseException:
             self._pending = pending
             raise
@@ -197,7 +214,7 @@ class Study:
             surplus = 0.0
         point = Evaluation(
             parameters=self._parameters.read(),
-            objective_name=_name_of(self._objective),
+            objective_name=self.objective_name,
             objective=math.nan,
             feasible=surplus >= 0,
             threshold_dt_min=threshold_dt_min(streams, self._limits.get("hot"), self._limits.get("cold")),

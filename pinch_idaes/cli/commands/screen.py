@@ -1,0 +1,113 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...model.errors import InputError
+from ..options import (
+    Json,
+    Out,
+    Scheduler,
+    Seed,
+    Settings,
+    StudyName,
+    Workers,
+    parse_number,
+    parse_settings,
+    results_folder,
+    split_setting,
+)
+from ..output import Answer, Steps, command_line, save_report
+
+Texts = list[str] | None
+
+
+def command(
+    study: StudyName,
+    grid: Annotated[
+        Texts, typer.Option(metavar="NAME=V1,V2,...", help="Values of a parameter. Repeatable.")
+    ] = None,
+    samples: Annotated[int | None, typer.Option(min=1, help="The size of a Latin hypercube.")] = None,
+    ranges: Annotated[
+        Texts,
+        typer.Option("--range", metavar="NAME=LOW,HIGH", help="What to sample, if not the study's bounds."),
+    ] = None,
+    points: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table with a column per parameter.")
+    ] = None,
+    settings: Settings = None,
+    concepts: Annotated[
+        Texts, typer.Option("--concept", metavar="NAME,...", help="Utility concepts.")
+    ] = None,
+    dt_min: Annotated[Texts, typer.Option("--dt-min", metavar="K,...", help="Minimum approaches.")] = None,
+    optimize: Annotated[
+        bool, typer.Option("--optimize", help="Optimise the free parameters at each point.")
+    ] = False,
+    out: Out = None,
+    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Run failed points again.")] = False,
+    timeout_s: Annotated[
+        float, typer.Option("--timeout", metavar="SECONDS", help="One point's time limit.")
+    ] = 600,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> Answer:
+    """Evaluate a study at many points, over concepts and approaches. Run it again to resume."""
+    from ...files.points_file import load_points
+    from ...files.schema import FORMAT_VERSION
+    from ...report.screen_views import failures_table, ranking_table, screen_report, status_table
+    from ...study.screening import screen
+
+    values: dict[str, Any] = _lists(grid, "--grid")
+    for name, value in parse_settings(settings).items():
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{name} is given by both --grid and --set")
+    spans = _lists(ranges, "--range")
+    for name, span in spans.items():
+        if len(span) != 2:
+            raise InputError(f"--range {name} takes two numbers, LOW,HIGH")
+    folder = results_folder(out, study)
+    store = folder / "screen.sqlite"
+    with Steps()("Screen") as progress:
+        screening = screen(
+            study,
+            grid=values,
+            points=points and load_points(points),
+            samples=samples,
+            ranges={name: (low, high) for name, (low, high) in spans.items()},
+            concepts=_items(concepts),
+            dt_min=[parse_number(item, "--dt-min") for item in _items(dt_min)] or None,
+            optimize=optimize,
+            store=store,
+            retry_failed=retry_failed,
+            workers=workers,
+            scheduler=scheduler,
+            timeout_s=timeout_s,
+            seed=seed,
+            progress=progress,
+        )
+    provenance = {"Command": command_line(), "Solver": screening.solver, "Seed": seed}
+    files = save_report(screen_report(screening, Path(study).name, provenance), folder)
+    document = {
+        "format_version": FORMAT_VERSION,
+        "objective": screening.objective_name,
+        "resumed": screening.resumed,
+        "ranking": screening.ranking.reset_index().to_dict("records"),
+        "points": screening.points.reset_index().to_dict("records"),
+    }
+    failures = failures_table(screening)
+    tables = [ranking_table(screening), status_table(screening), *([failures] if failures.rows else [])]
+    nothing_solved = len(failures.rows) == len(screening.points)
+    return Answer(document, tables, [store, *files], exit_code=int(nothing_solved))
+
+
+def _items(texts: Texts) -> list[str]:
+    return [item.strip() for text in texts or () for item in text.split(",")]
+
+
+def _lists(texts: Texts, flag: str) -> dict[str, list[float]]:
+    lists: dict[str, list[float]] = {}
+    for name, listed in (split_setting(text, flag) for text in texts or ()):
+        lists.setdefault(name, []).extend(parse_number(item, f"{flag} {name}") for item in listed.split(","))
+    return lists

@@ -1,0 +1,5 @@
+"""Screening: many points of a study, over concepts and approaches, in parallel and resumable."""
+
+from .run import screen
+
+__all__ = ["screen"]

@@ -1,0 +1,67 @@
+"""What a worker process does: build each concept's flowsheet once, and evaluate points on it."""
+
+import logging
+from collections.abc import Sequence
+from time import perf_counter
+from typing import Any
+
+from ...model.errors import InfeasibleError, PinchError
+from ...simulator.solver import solver_description
+from ..catalogue import load_study, users_code
+from ..results import MEASURES, Evaluation, Optimum
+from ..study import Study
+from .capital import capital_columns
+from .plan import Task
+
+
+class Bench:
+    def __init__(self) -> None:
+        logging.disable(logging.INFO)
+        self._studies: dict[tuple[str, str | None], tuple[Study, dict[str, Any]]] = {}
+
+    def prepare(self, source: str, concept: str | None, names: Sequence[str]) -> dict[str, Any]:
+        """Build the study if need be, check that it has the named parameters, and describe it."""
+        if (source, concept) not in self._studies:
+            study = load_study(source, concept)
+            description = {
+                "objective": study.objective_name,
+                "maximizes": study.maximizes,
+                "dt_min": float(study.dt_min),
+                "bounds": dict(study.bounds),
+                "parameters": study.parameters,
+                "solver": solver_description(),
+            }
+            self._studies[source, concept] = study, description
+        study, description = self._studies[source, concept]
+        study.expose(names)
+        return description
+
+    def evaluate(self, source: str, task: Task, optimize: bool, supertarget: bool) -> dict[str, Any]:
+        study, description = self._studies[source, task.concept]
+        started = perf_counter()
+        try:
+            study.dt_min = task.dt_min
+            study.fix(task.values)
+            with users_code(source):
+                # Always from the same start, so that the answer does not depend on the order of points.
+                start = {name: description["parameters"][name] for name in study.bounds}
+                row = _row(study.optimize(start=start) if optimize else study.evaluate(), supertarget)
+        except InfeasibleError as error:
+            row = {"status": "infeasible", "cause": str(error)}
+        except PinchError as error:
+            row = {"status": "failed", "cause": str(error)}
+        except Exception as error:  # One point's fault, wherever it lies, must not end the screen.
+            row = {"status": "failed", "cause": f"{type(error).__name__}: {error}"}
+        return row | {"seconds": perf_counter() - started}
+
+
+def _row(found: Evaluation, supertarget: bool) -> dict[str, Any]:
+    return {
+        "status": "feasible" if found.feasible else "infeasible",
+        "cause": "" if found.feasible else found.shortfall(),
+        "parameters": dict(found.parameters),
+        "constraints": dict(found.constraints),
+        **{name: getattr(found, name) for name in MEASURES},
+        **(capital_columns(found.problem, with_supertarget=supertarget) if found.feasible else {}),
+        "evaluations": found.evaluations if isinstance(found, Optimum) else 1,
+    }
