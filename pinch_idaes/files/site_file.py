@@ -79,4 +79,5 @@ def load_site(source: FilePath) -> Site:
         kinds = {"boilers": Boiler, "turbines": Turbine, "let_downs": LetDown, "sales": Sale}
         units = [kind(**entry) for key, kind in kinds.items() for entry in entries.pop(key)]
         mains = [Main(**entry) for entry in entries.pop("mains")]
-        return Site(mains, units, **entries | {"name": entries["name"] or path.stem})
+        entries["name"] = entries["name"] or path.stem
+        return Site(mains, units, **entries)

@@ -49,9 +49,9 @@ class LinearProgramme:
         solver.setOptionValue("small_matrix_value", 1e-12)
         solver.setOptionValue("presolve", "off")  # it cannot tell infeasible from unbounded
         # HiGHS calls a programme without variables empty, whether or not its rows hold.
-        costs, lows, highs = zip(*self._columns, (0.0, 0.0, 0.0), strict=True)
+        costs, lows, highs = map(list, zip(*self._columns, (0.0, 0.0, 0.0), strict=True))
         solver.addCols(len(costs), costs, lows, highs, 0, [], [], [])
-        lows, highs = zip(*self._rows, strict=True)
+        lows, highs = map(list, zip(*self._rows, strict=True))
         solver.addRows(len(lows), lows, highs, len(self._indices), self._starts, self._indices, self._entries)
         solver.run()
         status = solver.getModelStatus()

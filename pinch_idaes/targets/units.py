@@ -71,7 +71,7 @@ def count_units(balance: Balance, *, subsets: bool = False) -> UnitTargets:
             dt_min = None if region is whole else balance.dt_min
             groups = _most_subsets(_members(balance, region, dt_min), dt_min or 0.0, balance.tolerance)
         searched = searched and groups is not None
-        found = tuple(tuple(names[n] for n in group) for group in groups or [range(len(names))] if group)
+        found = tuple(tuple(names[n] for n in group) for group in groups or [[*range(len(names))]] if group)
         counts.append(RegionUnits(region.t_top, region.t_bottom, len(names) - len(found), found))
     overall, *regions = counts
     return UnitTargets(
