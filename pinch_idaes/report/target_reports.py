@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import isfinite
+from math import inf
 from typing import Any
 
 from ..model.errors import PinchError
@@ -26,7 +26,7 @@ def notes_tables(notes: Sequence[str]) -> list[Table]:
 
 def summary_tables(summary: Summary) -> list[Table]:
     unit, cold = summary.problem.temperature_unit, summary.cold_threshold_dt_min
-    shown_cold = cold if cold is not None and isfinite(cold) else None
+    shown_cold = cold if cold is not None and 0 <= cold < inf else None
     return [
         target_views.targets_table(
             summary.energy, summary.threshold_dt_min, unit, cold_threshold_dt_min=shown_cold

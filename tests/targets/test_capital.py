@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from target_cases import K, flat, lecture_2, varied_streams
 
 import pinch_idaes as pi
 from pinch_idaes import targets
 from support import PROBLEMS, celsius_streams, curved_streams
-from target_cases import K, flat, lecture_2, varied_streams
 
 pytestmark = pytest.mark.component
 

@@ -1,16 +1,17 @@
 import math
 import random
+from itertools import pairwise
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
+from target_cases import APPROACHES, K, cheapest_by_transport, flat, four_streams, total_duty, varied_streams
 
 import pinch_idaes as pi
 from pinch_idaes import targets
 from pinch_idaes.model.temperature import from_kelvin, to_kelvin
 from support import celsius_streams, curved_streams
-from target_cases import APPROACHES, K, cheapest_by_transport, flat, four_streams, total_duty, varied_streams
 
 pytestmark = pytest.mark.unit
 
@@ -237,7 +238,7 @@ def test_shifted_composites_never_cross_and_touch_at_pinches(streams, dt_min):
     def temperatures_at(curve, heat):
         return [
             t
-            for (t0, q0), (t1, q1) in zip(curve, curve[1:], strict=False)
+            for (t0, q0), (t1, q1) in pairwise(curve)
             if q1 - 1e-6 <= heat <= q0 + 1e-6
             for t in ((t0, t1) if q0 - q1 < 1e-6 else (t0 + (t1 - t0) * (q0 - heat) / (q0 - q1),))
         ]
@@ -247,6 +248,13 @@ def test_shifted_composites_never_cross_and_touch_at_pinches(streams, dt_min):
     for pinch, heat in zip(curves.pinches, curves.pinch_heats_kw, strict=True):
         if found := temperatures_at(curves.hot, heat):
             assert min(found) - 1e-3 <= pinch.t_shifted or heat < 1e-6
+
+
+def test_the_composites_of_four_streams():
+    curves = targets.composite_curves(four_streams(), 10)
+    assert [heat for _, heat in curves.hot] == approx([510, 450, 45, 0])
+    assert [heat for _, heat in curves.cold] == approx([530, 510, 180, 60])
+    assert curves.pinch_heats_kw == approx([180])
 
 
 def test_the_problem_table_of_four_streams():
@@ -285,7 +293,7 @@ def test_exergy_loss_is_the_entropy_made():
     assert found.least_loss_kw == approx(290 * (entropy + ideal))
 
     def area_under(curve):
-        return sum((a + b) / 2 * (p - q) for (a, p), (b, q) in zip(curve, curve[1:], strict=False))
+        return sum((a + b) / 2 * (p - q) for (a, p), (b, q) in pairwise(curve))
 
     assert area_under(found.hot_curve) - area_under(found.cold_curve) == approx(
         found.unavoidable_loss_kw, rel=1e-3

@@ -2,12 +2,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from target_cases import APPROACHES, K, flat, four_streams, lecture_2, varied_streams
 
 import pinch_idaes as pi
 from pinch_idaes import targets
 from pinch_idaes.targets.fitting import scaled
 from support import celsius_streams, curved_streams
-from target_cases import APPROACHES, K, flat, four_streams, lecture_2, varied_streams
 
 pytestmark = pytest.mark.component
 
@@ -65,7 +65,7 @@ def test_a_gas_turbine_covers_all_that_it_can_reach(streams, dt_min, t_exhaust):
 
 
 def test_a_steam_turbine_against_the_steam_tables():
-    # 40 bar and 400 °C: 3214.5 kJ/kg and 6.771 kJ/kg K. At 3 bar: water 561.4 and 1.672, steam 2724.9 and 6.992.
+    # 40 bar and 400 °C: h 3214.5 and s 6.771. At 3 bar: water 561.4 and 1.672, steam 2724.9 and 6.992.
     ideal = 3214.5 - (561.4 + (6.771 - 1.672) / (6.992 - 1.672) * (2724.9 - 561.4))
     found = targets.steam_turbine_targets(
         [flat("R", "cold", 390, 5000)], 10, inlet_pressure_bar=40, t_inlet=400 + K, exhaust_pressures_bar=[3]

@@ -3,13 +3,13 @@ import json
 import pytest
 from hypothesis import given, settings
 from pytest import approx
+from target_cases import flat
 
 import pinch_idaes as pi
 from pinch_idaes.files.site_file import BUNDLED_SITES, load_site
 from pinch_idaes.model.site import Boiler, LetDown, Main, Site, Turbine
 from pinch_idaes.targets import optimize_site, site_targets, steam_turbine_targets
 from support import curved_streams
-from target_cases import flat
 
 pytestmark = pytest.mark.component
 

@@ -3,9 +3,9 @@ import pickle
 
 import numpy as np
 import pytest
+from target_cases import four_streams, lecture_2
 
 import pinch_idaes as pi
-from target_cases import four_streams, lecture_2
 
 pytestmark = pytest.mark.unit
 

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from target_cases import APPROACHES, K, cheapest_by_transport, flat, four_streams, lecture_2, varied_streams
 
 import pinch_idaes as pi
 from pinch_idaes.targets import utility_targets
 from support import outside_file
-from target_cases import APPROACHES, K, cheapest_by_transport, flat, four_streams, lecture_2, varied_streams
 
 pytestmark = pytest.mark.component
 

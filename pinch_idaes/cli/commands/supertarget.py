@@ -1,0 +1,40 @@
+from typing import Annotated
+
+import typer
+
+from ..inputs import ProblemInput, takes_problem
+from ..options import Json, Out, results_folder
+from ..output import Answer, command_line
+
+
+@takes_problem
+def command(
+    source: ProblemInput,
+    low: Annotated[float | None, typer.Option("--from", metavar="K", help="The lowest ΔTmin to try.")] = None,
+    high: Annotated[float | None, typer.Option("--to", metavar="K", help="The highest ΔTmin to try.")] = None,
+    points: Annotated[int, typer.Option(min=3, max=2000, help="How many points the curve has.")] = 60,
+    out: Out = None,
+    as_json: Json = False,
+) -> Answer:
+    """Find the ΔTmin at which the targets for energy and capital cost least together."""
+    from dataclasses import replace
+
+    from ...files.schema import naming
+    from ...files.target_documents import supertarget_document
+    from ...model.assumptions import with_defaults
+    from ...report.capital_views import best_approach_table, cost_curve_table
+    from ...report.target_reports import notes_tables, supertarget_report
+    from ...targets.cost import supertarget
+
+    files = [results_folder(out, source.file) / "report.html"] if out else []
+    problem = with_defaults(source.load())
+    with naming(source.file):
+        found = supertarget(problem, low=low, high=high, points=points)
+    for path in files:
+        supertarget_report(problem, found, {"Command": command_line()}).save(path)
+    step = max(len(found.curve) // 12, 1)
+    brief = replace(
+        found, curve=tuple(p for n, p in enumerate(found.curve) if n % step == 0 or p is found.best)
+    )
+    tables = [best_approach_table(found), cost_curve_table(brief), *notes_tables(problem.assumptions)]
+    return Answer(supertarget_document(problem, found), tables, files)

@@ -1,0 +1,70 @@
+"""The answers of the commands ``target`` and ``supertarget`` as JSON documents."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from ..model.problem import Problem
+from ..model.temperature import from_kelvin
+from ..targets.cost import Supertargets
+from ..targets.energy import Pinch
+from ..targets.summary import Summary
+from .result_file import threshold_entries
+from .schema import FORMAT_VERSION
+
+
+def summary_document(summary: Summary) -> dict[str, Any]:
+    problem, energy = summary.problem, summary.energy
+
+    def pinches(found: Iterable[Pinch]) -> list[dict[str, float]]:
+        unit = problem.temperature_unit
+        return [{key: from_kelvin(t, unit) for key, t in pinch._asdict().items()} for pinch in found]
+
+    document = {
+        "format_version": FORMAT_VERSION,
+        "problem": problem.name,
+        "dt_min": energy.dt_min,
+        "hot_utility_kw": energy.hot_utility_kw,
+        "cold_utility_kw": energy.cold_utility_kw,
+        "heat_recovery_kw": energy.heat_recovery_kw,
+        "soft_heat_kw": energy.soft_heat_kw,
+        **_threshold(summary.threshold_dt_min),
+        **{f"cold_{key}": value for key, value in _threshold(summary.cold_threshold_dt_min).items()},
+        "temperature_unit": problem.temperature_unit,
+        "pinches": pinches(energy.pinches),
+        "units": summary.units.units,
+        "units_overall": summary.units.overall,
+    }
+    if summary.fewest_units.subsets_searched:
+        document["units_with_subsets"] = summary.fewest_units.units
+        document["units_overall_with_subsets"] = summary.fewest_units.overall
+    if mix := summary.utilities:
+        document["utility_loads_kw"] = dict(mix.loads_kw)
+        document |= {"utility_cost": mix.cost_per_year, "utility_pinches": pinches(mix.utility_pinches)}
+    if summary.area_m2 is not None:
+        document["area_m2"] = summary.area_m2
+    if shells := summary.shells:
+        document |= {"shells": shells.shells, "shell_area_m2": shells.area_m2}
+    if cost := summary.cost:
+        document |= {"capital_cost": cost.capital_cost, "total_annual_cost": cost.total_annual_cost}
+    return document | {"assumptions": problem.assumptions, "notes": summary.notes}
+
+
+def _threshold(threshold: float | None) -> dict[str, Any]:
+    if threshold is None:
+        return {
+            "threshold_dt_min": None,
+            "threshold_dt_min_reason": "the streams have their own contributions",
+        }
+    return threshold_entries(threshold)
+
+
+def supertarget_document(problem: Problem, found: Supertargets) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "problem": problem.name,
+        **asdict(found.best),
+        "curve": [asdict(point) for point in found.curve],
+        "infeasible_dt_min": found.infeasible,
+        "assumptions": problem.assumptions,
+    }
