@@ -111,7 +111,9 @@ def main():
     print("\n| Measure | Found | Aim |\n|---|---|---|")
     for count in SPEED_UP_AIMED_AT:
         print(f"| `threshold_dt_min` in targets, {count} streams | {threshold_in_targets(count):.2f} | 3 |")
-    print(f"| Building {LARGE:,} streams plus `target`, s | {seconds(partial(ours, problem(LARGE)), 3):.2f} | 1 |")
+    print(
+        f"| Building {LARGE:,} streams plus `target`, s | {seconds(partial(ours, problem(LARGE)), 3):.2f} | 1 |"
+    )
     print(f"| `pinch-idaes target` on a small CSV, s of wall time | {command_seconds():.2f} | 1 |")
 
 
