@@ -60,9 +60,11 @@ def test_tables_as_people_save_them():
     [
         *(
             (HEAD + BODY).encode(name)
-            for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "mac-roman", "cp850")
+            for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "mac-roman", "cp850", "gbk")
         ),
         (HEAD + BODY).replace("\n", "\r"),
+        (HEAD + BODY).encode().replace(b"C1", b"C\xe9"),
+        "```\n" + HEAD + BODY.replace("1.5", "１．５") + "Total,420,365,10.5\n```",
         "sep=;\n" + (HEAD + BODY).replace(",", ";").replace(".", ","),
         (HEAD + BODY).replace(",", "   "),
         "| " + (HEAD + "---,---,---,---\n" + BODY).replace(",", " | ").replace("\n", " |\n| "),
@@ -140,7 +142,7 @@ def test_what_is_assumed_is_stated(read):
         (HEAD + "C1,20,135,NaN", r"row 2 \(C1\), column 'CP \(kW/K\)': 'NaN' is not a finite number"),
         (HEAD + "C1,20,135,-2", "row 2.*-2 is not above zero"),
         (HEAD + "C1,-300,135,2", "row 2.*column 'Supply.*not above absolute zero"),
-        (HEAD + BODY + "H3,150,,2", "row 6.*column 'Target.*missing"),
+        (HEAD + BODY + "Total condenser,150,,2", "row 6.*column 'Target.*missing"),
         (HEAD + BODY + "H3,,,\n" + BODY, "row 6.*missing"),
         (HEAD + BODY + "H3,15O,3O,2", "row 6.*'15O' is not a finite number"),
         (HEAD + "H2,150,30,1,5", "row 2 has 5 cells under 4 headers"),

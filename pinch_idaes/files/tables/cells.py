@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = (
 )
 # A word or a quoted text, with the unit in brackets that follows it.
 _SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s(\[]|[(\[][^)\]]*[)\]]|\s+(?=[(\[]))+)')
+_DEGREES = re.compile(r"(?<![^\x00-\x7f])(°[CFK]|℃|m²)")
 
 Row = list[Any]
 
@@ -87,9 +88,9 @@ def _decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
         if encoding or marked:
             raise InputError(f"byte {error.start} is not valid {encoding or marked} text") from None
     # Each legacy code page has its own byte for the degree sign.
-    pages = ("cp1252", "mac-roman", "cp850")
-    page = max(pages, key=lambda name: len(re.findall("°[CFK]|m²", raw.decode(name, "replace"))))
-    notes.append(f"The file is not UTF-8, and is assumed to be {page}. That affects names only.")
+    pages = ("cp1252", "utf-8", "mac-roman", "cp850", "cp932", "cp949", "gbk")
+    page = max(pages, key=lambda name: len(_DEGREES.findall(raw[:20_000].decode(name, "replace"))))
+    notes.append(f"The file is not valid UTF-8, and is read as {page}. If names look wrong, give --encoding.")
     return raw.decode(page, "replace")
 
 

@@ -11,7 +11,7 @@ from .numbers import BLANKS, looks_numeric
 from .units import parse_unit
 
 _SECTION = re.compile(r"(hot|cold|process)?(process)?(streams?|utility|utilities)(data)?")
-_TOTAL = re.compile(r"(grand|sub)?(total|sum)")
+_TOTAL = re.compile(r"(?i)(grand |sub[ -]?)?(totals?|sum)\b:?")
 _SETTING = re.compile(r"(.+?)\s*[=:]\s*([\d.,]+)\s*(\S*)")
 
 
@@ -62,8 +62,10 @@ def find_tables(sheet: Sheet, notes: list[str]) -> Layout:
             layout.approaches.append((sheet.place(number), *approach))
         elif len(filled) == 1 and _SECTION.fullmatch(compact(str(filled[0]))):
             section = compact(filled[0])
-        elif block is None or _TOTAL.match(compact(str(filled[0]))):
+        elif block is None:
             continue
+        elif _is_total(block, row):
+            notes.append(f"{_capitalised(sheet.place(number))} is taken for a total, and left out.")
         elif not any(map(looks_numeric, filled)) and (after_gap or _is_remark(filled)):
             notes.append(
                 f"{_capitalised(sheet.place(number))}, '{str(filled[0])[:40]}', is taken for a note."
@@ -93,7 +95,14 @@ def _is_data(block: Block, row: Row) -> bool:
     first = next(cell for cell in row if cell != "")
     if isinstance(first, str) and (first.startswith("# ") or _approach([cell for cell in row if cell != ""])):
         return False
-    return looks_numeric(block.cell(row, "t_supply")) or not _TOTAL.match(compact(str(first)))
+    return not _is_total(block, row)
+
+
+def _is_total(block: Block, row: Row) -> bool:
+    """A "Total condenser" with a temperature is a stream."""
+    label = str(next(cell for cell in row if cell != ""))
+    is_bare = block.cell(row, "t_supply") == block.cell(row, "t_target") == ""
+    return bool(_TOTAL.match(label) if is_bare else _TOTAL.fullmatch(label))
 
 
 def _require_within(block: Block, number: int, row: Row) -> None:
@@ -126,7 +135,7 @@ def _approach(filled: Row) -> tuple[Any, str] | None:
 
 
 def _is_rule(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.strip("-=_:+| ")
+    return isinstance(cell, str) and not cell.strip("-=_:+|` ")
 
 
 def _is_remark(filled: Row) -> bool:

@@ -15,6 +15,7 @@ _FORMS = {
     mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}(?:\{group}\d{{3}})+)(\{mark}\d*)?([eE][+-]?\d+)?")
     for mark, group in (".,", ",.")
 }
+_PLAIN = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _WHOLE = re.compile(r"[+-]?\d+")
 
 
@@ -64,7 +65,9 @@ def looks_numeric(cell: Any) -> bool:
 
 
 def _tidy(cell: str) -> str:
-    text = _SPACING.sub("", cell.lstrip("'").replace("−", "-").replace("–", "-"))
+    text = _SPACING.sub("", cell.lstrip("'").translate(_PLAIN))
+    if text.endswith("-"):
+        return "-" + text[:-1]
     return "-" + text[1:-1] if text.startswith("(") and text.endswith(")") else text
 
 

@@ -1,5 +1,6 @@
 """From the cells of one table to lines in K and kW, each checked against itself."""
 
+import re
 from dataclasses import dataclass
 from math import isclose
 from typing import Any
@@ -182,7 +183,8 @@ class RowReader:
         if not isinstance(cell, str):
             return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
         guarded = self._block.sheet.separator and cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
-        return cell[1:] if guarded else cell
+        text = cell[1:] if guarded else cell
+        return text if text.isprintable() else " ".join(re.sub(r"[\x00-\x1f]", " ", text).split())
 
     def _temperature_scales(
         self, given: TemperatureUnit | None, notes: list[str]
