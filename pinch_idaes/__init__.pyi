@@ -37,6 +37,7 @@ from .model.utility import Utility as Utility
 from .simulator.conceptual import conceptual_model as conceptual_model
 from .simulator.diagnosis import diagnose as diagnose
 from .simulator.existing_network import existing_network as existing_network
+from .simulator.extracted import ExtractionWarning as ExtractionWarning
 from .simulator.extraction import StreamOptions as StreamOptions
 from .simulator.extraction import extract as extract
 from .simulator.fluids import fluid_stream as fluid_stream

@@ -4,6 +4,7 @@ import functools
 import logging
 import pkgutil
 import sys
+import warnings
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from importlib import import_module
@@ -50,7 +51,8 @@ def _guarded(function: Callable[..., Answer]) -> Callable[..., None]:
         logging.disable(logging.INFO)
         try:
             # Whatever a flowsheet or solver prints must not get into the answer.
-            with redirect_stdout(sys.stderr):
+            with redirect_stdout(sys.stderr), warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
                 answer = function(**options)
         except PinchError as error:
             print(f"error: {error}", file=sys.stderr)

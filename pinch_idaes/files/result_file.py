@@ -35,4 +35,5 @@ def result_document(result: Evaluation) -> dict[str, Any]:
     }
     if isinstance(result, Optimum):
         document |= {"evaluations": result.evaluations, "history": result.history.to_dict("records")}
+        document |= {"skipped": dict(result.skipped), "warnings": list(result.warnings)}
     return document

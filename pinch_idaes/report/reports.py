@@ -29,7 +29,11 @@ def run_report(result: Optimum, network: Network, provenance: Mapping[str, Any])
         history_chart(result, "threshold_dt_min", "Threshold ΔTmin, K"),
         history_table(result),
     )
-    report.add("Streams", stream_table(problem.streams, unit))
+    report.add("Streams", stream_table(problem.streams, unit), *result.warnings)
+    if result.skipped:
+        report.sections[-1][1].append(
+            Table("Units left out", ("Unit", "Reason"), list(result.skipped.items()))
+        )
     add_network(report, network)
     return report
 

@@ -75,7 +75,8 @@ class _Loop:
             best, state = self._best
             state.restore()
             history = pd.DataFrame(self._rows, index=pd.RangeIndex(1, len(self._rows) + 1, name="evaluation"))
-            return Optimum(**vars(best), history=history)
+            found = self._study.extract()
+            return Optimum(**vars(best), history=history, skipped=found.skipped, warnings=found.warnings)
         if not self._nearest:
             raise ConvergenceError(f"the flowsheet solved at no point of the study: {self._rows[0]['error']}")
         nearest = self._nearest[1]

@@ -57,9 +57,14 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Optimum(Evaluation):
-    """The best feasible evaluation. ``history`` has a row for each of the ``evaluations``."""
+    """The best feasible evaluation. ``history`` has a row for each of the ``evaluations``.
+
+    ``skipped`` says why a unit with heat gave no stream, and ``warnings`` are those of ``extract``.
+    """
 
     history: pd.DataFrame = field(repr=False, compare=False)
+    skipped: Mapping[str, str] = field(repr=False)
+    warnings: Sequence[str] = field(repr=False)
 
     @property
     def evaluations(self) -> int:

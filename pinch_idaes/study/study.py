@@ -13,7 +13,7 @@ from ..model.errors import ConvergenceError, InputError, did_you_mean, require_n
 from ..model.problem import Problem
 from ..model.progress import Progress
 from ..model.utility import Utility
-from ..simulator.extraction import extract_solved
+from ..simulator.extraction import Extraction, extract, extract_solved
 from ..simulator.model_state import Snapshot, require_square
 from ..simulator.solver import solve
 from ..targets.energy import RELATIVE_TOLERANCE, target
@@ -126,6 +126,10 @@ class Study:
             raise
         self._pending = {}
         return evaluation
+
+    def extract(self) -> Extraction:
+        """The streams where the model now is, with the study's options: what to give ``write_back``."""
+        return extract(self.model, **{"dt_min": self.dt_min} | self._extraction)
 
     def optimize(
         self,
