@@ -9,6 +9,7 @@ least of several rounds. A peer that is not installed is left out.
 
 import importlib.util
 import math
+import os
 import random
 import subprocess
 import sys
@@ -93,6 +94,7 @@ def threshold_in_targets(count):
 
 
 def command_seconds():
+    """Wall time, then CPU time."""
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder) / "streams.csv"
         lines = ["Name,Supply (K),Target (K),CP (kW/K)", *(",".join(map(str, row)) for row in problem(4))]
@@ -100,9 +102,9 @@ def command_seconds():
         command = [sys.executable, "-m", "pinch_idaes", "target", table, "--dt-min", str(DT_MIN)]
         times = []
         for _ in range(3):
-            started = time.perf_counter()
+            started, before = time.perf_counter(), sum(os.times()[2:4])
             subprocess.run(command, check=True, capture_output=True)
-            times.append(time.perf_counter() - started)
+            times.append((time.perf_counter() - started, sum(os.times()[2:4]) - before))
         return min(times)
 
 
@@ -111,10 +113,10 @@ def main():
     print("\n| Measure | Found | Aim |\n|---|---|---|")
     for count in SPEED_UP_AIMED_AT:
         print(f"| `threshold_dt_min` in targets, {count} streams | {threshold_in_targets(count):.2f} | 3 |")
-    print(
-        f"| Building {LARGE:,} streams plus `target`, s | {seconds(partial(ours, problem(LARGE)), 3):.2f} | 1 |"
-    )
-    print(f"| `pinch-idaes target` on a small CSV, s of wall time | {command_seconds():.2f} | 1 |")
+    large = seconds(partial(ours, problem(LARGE)), 3)
+    print(f"| Building {LARGE:,} streams plus `target`, s | {large:.2f} | 1 |")
+    wall, cpu = command_seconds()
+    print(f"| `pinch-idaes target` on a small CSV, s | {wall:.2f} ({cpu:.2f} of CPU) | 1 |")
 
 
 if __name__ == "__main__":
