@@ -1,0 +1,113 @@
+"""The choice among the pinch design method's matches: a beam search for the fewest units, then splits."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from .pinch_moves import single_matches, slices, two_way_splits
+from .pinch_remainder import Loads, Match, Remainder
+
+_WIDTHS = (1, 4, 16, 64)
+# Work is counted in trial placements, not in seconds, so that a design repeats exactly.
+_TRIALS = 4000
+_TICK_OFFS, _SHORT_MATCHES, _SPLITS_TRIED = 6, 3, 40
+
+
+class _Design(NamedTuple):
+    matches: tuple[Match, ...]
+    splits: int
+    left: tuple[Remainder, ...]
+
+    @property
+    def bound(self) -> tuple[int, int]:
+        """The units that it will have if every match from here on ticks a stream off, and its splits."""
+        return len(self.matches) + sum(len(part.ids) - 1 for part in self.left), self.splits
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Of equals, the one that leaves most driving force per kW is the easiest to finish."""
+        heat = sum(part.heat.sum() for part in self.left)
+        return *self.bound, -sum(part.driving_force for part in self.left) / heat
+
+    @property
+    def state(self) -> Hashable:
+        return tuple(sorted((p.ids.tobytes(), p.heat.astype("float32").tobytes()) for p in self.left))
+
+
+def design_region(region: Remainder) -> list[Match] | None:
+    """The matches for one region, or None if its utilities or forbidden matches leave no way."""
+    search = _Search(_Design((), 0, (region,)))
+    for width in _WIDTHS:
+        before = search.trials
+        search.run(width)
+        cost_of_next = 4 * (search.trials - before)
+        if search.best and (
+            search.best.bound <= search.start.bound or search.trials + cost_of_next > _TRIALS
+        ):
+            break
+    return list(search.best.matches) if search.best else None
+
+
+class _Search:
+    def __init__(self, start: _Design) -> None:
+        self.start = start
+        self.trials = 0
+        self.best: _Design | None = None
+        region = start.left[0]
+        # No design needs more than a match for each member in each interval.
+        self.most_units = 2 * region.below.size
+        for end in (region, region.mirrored()):
+            self._finish_vertically(start._replace(left=(end,)))
+
+    def run(self, width: int) -> None:
+        beam = [self.start]
+        while beam:
+            children: dict[Hashable, _Design] = {}
+            for design in beam:
+                for child in self._children(design, thorough=width > 1):
+                    if not child.left:
+                        self._offer(child)
+                    elif child.state not in children or child.bound < children[child.state].bound:
+                        children[child.state] = child
+            ranked = sorted(filter(self._is_promising, children.values()), key=lambda child: child.rank)
+            if not ranked and width == 1:
+                self._finish_vertically(beam[0])
+            beam = ranked[:width]
+
+    def _is_promising(self, design: _Design) -> bool:
+        return design.bound < (self.best.bound if self.best else (self.most_units, 0))
+
+    def _offer(self, design: _Design) -> None:
+        if self._is_promising(design):
+            self.best = design
+
+    def _children(self, design: _Design, *, thorough: bool) -> Iterator[_Design]:
+        for end in (design.left[0], design.left[0].mirrored()):
+            ticked, short = single_matches(end)
+            plain = list(islice(self._after(design, end, ticked), _TICK_OFFS))
+            yield from plain
+            if not thorough and any(child.bound <= design.bound for child in plain):
+                continue
+            yield from islice(self._after(design, end, short), _SHORT_MATCHES)
+            yield from self._after(design, end, islice(two_way_splits(end), _SPLITS_TRIED))
+            yield from self._after(design, end, slices(end))
+
+    def _after(self, design: _Design, end: Remainder, options: Iterable[Loads]) -> Iterator[_Design]:
+        for loads in options:
+            self.trials += 10 if end.members.restricted else 1
+            if placed := end.placed(loads):
+                matches, rest = placed
+                splits = design.splits + end.splits_in(matches)
+                yield _Design((*design.matches, *matches), splits, (*rest.regions(), *design.left[1:]))
+
+    def _finish_vertically(self, design: _Design) -> None:
+        while design.left and self._is_promising(design):
+            end = design.left[0]
+            if child := next(self._after(design, end, islice(slices(end), 1)), None):
+                design = child
+            elif not end.ranged.any() and (matches := end.transport()):
+                splits = design.splits + end.splits_in(matches)
+                design = _Design((*design.matches, *matches), splits, design.left[1:])
+            else:
+                return
+        self._offer(design)
