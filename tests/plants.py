@@ -81,3 +81,26 @@ def _random_stream(random, name, curved):
     heats = np.cumsum([0, *random.uniform(200, 600, len(levels) - 1) / (len(levels) - 1)])
     films = random.uniform(0.3, 2, len(levels) - 1).tolist()
     return pi.Stream.from_curve(name, zip(levels, heats, strict=True), h_kw_m2k=films)
+
+
+def grossmann_floudas_temperatures():
+    """The first example of Grossmann and Floudas (1987). H2 may end at 323 K or below."""
+    rows = [("H1", 620, 350, 1.5), ("H2", 583, 323, 1), ("C1", 388, 563, 2), ("C2", 313, 393, 3)]
+    return _grossmann_floudas(rows, 330.0, 75.0)
+
+
+def grossmann_floudas_flow():
+    """Their example with an uncertain flow, that of H2 here."""
+    rows = [("H1", 723, 553, 2), ("H2", 583, 323, 1), ("C1", 388, 563, 2), ("C2", 313, 393, 3)]
+    return _grossmann_floudas(rows, 330.0, 10.0)
+
+
+def _grossmann_floudas(rows, first_kw, cooler_kw):
+    units = [
+        ("E1", "H1", "C1", first_kw),
+        ("E2", "H2", "C1", 350 - first_kw),
+        ("E3", "H2", "C2", 240.0),
+        ("Cooler", "H1", "Water", cooler_kw),
+    ]
+    paths = {"H1": ("E1", "Cooler"), "H2": ("E2", "E3"), "C1": ("E1", "E2"), "C2": ("E3",)}
+    return network_of([pi.Stream(*row) for row in rows], units, paths)

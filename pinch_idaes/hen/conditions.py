@@ -92,7 +92,7 @@ class Conditions:
 def require_names(what: str, given: object, known: list[str]) -> None:
     """Refuse anything but a mapping whose keys are all ``known``."""
     if not isinstance(given, Mapping):
-        raise InputError(f"{what} takes values by name, such as {{'{known[0]}': ...}}, not {given!r}")
+        raise InputError(f"{what} takes values by name, in a mapping, not {given!r}")
     for name in given:
         if name not in known:
             raise InputError(f"{what} cannot be given for '{name}'. {did_you_mean(str(name), known)}")

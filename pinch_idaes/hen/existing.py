@@ -65,6 +65,25 @@ def rate_as_built(network: Network) -> Network:
         raise InputError(f"the existing network cannot work as stated: {error}") from None
 
 
+def with_films(network: Network) -> Network:
+    """The network with some film coefficient wherever it has none, for a check of temperatures alone."""
+    problem = network.problem
+    streams = [s if s.h_kw_m2k else s.replace(h_kw_m2k=1.0) for s in problem.streams]
+    utilities = [u if u.h_kw_m2k else replace(u, h_kw_m2k=1.0) for u in problem.utilities]
+    return replace(network, problem=replace(problem, streams=streams, utilities=utilities))
+
+
+def check_layout(network: Network) -> None:
+    """Refuse a network whose names and paths don't fit together, whatever its duties."""
+    problem = network.problem
+    # With a trace of duty in each unit and every target soft, nothing else is left to fail.
+    trace = 1e-12 * min(stream.duty_kw for stream in problem.streams)
+    soft = replace(problem, streams=[stream.replace(soft_target=True) for stream in problem.streams])
+    check_balances(
+        Network(soft, [replace(unit, duty_kw=trace) for unit in network.exchangers], network.paths)
+    )
+
+
 def check_balances(network: Network) -> None:
     """Refuse a network whose names, paths or duties don't fit together, naming the exchangers."""
     for unit in network.exchangers:
@@ -94,7 +113,7 @@ def network_cross_pinch(network: Network, dt_min: float) -> CrossPinch:
 
     def stretch(unit: Exchanger, kind: Kind) -> Stretch | None:
         side = sides.get((unit.name, kind))
-        return side and Stretch(side.stream, side.inlet, side.outlet)
+        return Stretch(side.stream, side.inlet, side.outlet) if side else None
 
     transfers = [
         Transfer(e.name, e.duty_kw, stretch(e, "hot"), stretch(e, "cold")) for e in network.exchangers

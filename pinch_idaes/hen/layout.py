@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 from ..model.network import Network, Path
 from ..model.problem import Problem, ShellAndTube
 from ..model.stream import Kind, Stream
+from ..model.utility import Utility
 from ..targets.area import log_mean
 from ..targets.shells import correction_factor, shells_needed
 from .sizing import Profile, Side, counter_current_area, shell_train, temperature_profile
@@ -64,7 +65,7 @@ class Layout:
             if name in sides:
                 return Passage(sides[name], float(self.shares[kind][number]))
             level = utilities[name]
-            return level and Passage(level, None)
+            return Passage(level, None) if level else None
 
         found = []
         for number, unit in enumerate(self.exchangers):
@@ -77,7 +78,8 @@ class Layout:
 
     def places(self, duties: Floats) -> list[tuple[float, float]]:
         """Each unit's hot and cold inlet."""
-        return list(zip(*((self.inlets[kind] @ duties).tolist() for kind in KINDS), strict=True))  # type: ignore[arg-type]
+        hot, cold = ((self.inlets[kind] @ duties).tolist() for kind in KINDS)
+        return list(zip(hot, cold, strict=True))
 
 
 @dataclass(frozen=True)
@@ -175,13 +177,14 @@ def installed_shells(network: Network) -> dict[str, int]:
         return {}
     layout = Layout(network)
     places = layout.places(duties_of(network))
-    sides = {side.name: side for side in (*problem.streams, *problem.utilities)}
+    sides: dict[str, Stream | Utility] = {stream.name: stream for stream in problem.streams}
+    sides |= {utility.name: utility for utility in problem.utilities}
     found = {}
     for e, unit, place in zip(network.exchangers, layout.units(problem), places, strict=True):
         found[e.name] = unit.size(e.duty_kw, *place)[0]
         # A cost law with a largest size counts shells too, but only to price them.
         if e.rating and e.area_m2 and problem.exchanger_cost:
-            priced = problem.cost_law(sides[e.hot], sides[e.cold]).shells(e.area_m2, found[e.name])  # type: ignore[arg-type]
+            priced = problem.cost_law(sides[e.hot], sides[e.cold]).shells(e.area_m2, found[e.name])
             found[e.name] = e.rating.shells if e.rating.shells > priced else found[e.name]
     return found
 
@@ -192,7 +195,7 @@ def duties_of(network: Network) -> Floats:
 
 def _area_in_shells(profile: Profile, hot: Side, cold: Side, shells: int, xp: float) -> float:
     """As ``shell_train``, for a number of shells that is already built."""
-    zones: Sequence = list(pairwise(profile))
+    zones = list(pairwise(profile))
     ends = [(hot0, hot1, cold1, cold0) for (_, hot0, cold0), (_, hot1, cold1) in zones]
     needs = [shells_needed(*terminals, xp) for terminals in ends]
     duty, area = profile[-1][0], 0.0

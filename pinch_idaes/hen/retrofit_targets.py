@@ -14,6 +14,7 @@ from ..model.costs import CostLaw
 from ..model.display import Displayed
 from ..model.errors import InputError, require_number
 from ..model.network import Network
+from ..model.retrofit_costs import RetrofitCosts
 from ..model.stream import Kind
 from ..targets.area import intervals
 from ..targets.area_matrix import Matrix, best_fitting_matrix, interval_area, vertical_matrix
@@ -27,7 +28,7 @@ Method = Literal["constant", "incremental", "matrix"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 _CLOSEST_K = 1.0
-_YEARS_OF_CHARGE = 5.0
+_YEARS_OF_CHARGE = 1 / RetrofitCosts().annual_charge
 _HALVINGS = 24
 
 

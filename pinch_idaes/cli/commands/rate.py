@@ -1,0 +1,108 @@
+from typing import Annotated, Any
+
+import typer
+
+from ..conditions import NetworkFile, named_values, parse_share, temperature_parser
+from ..options import Json, Out, parse_number, results_folder
+from ..output import Answer, command_line, save_report
+
+_Many = list[str] | None
+
+
+def command(
+    network: NetworkFile,
+    flow: Annotated[
+        _Many, typer.Option(metavar="[NAME=]FACTOR", help="A multiple of the stated flow. Repeatable.")
+    ] = None,
+    supply: Annotated[
+        _Many, typer.Option(metavar="NAME=T", help="A supply temperature, in the file's unit. Repeatable.")
+    ] = None,
+    target: Annotated[_Many, typer.Option(metavar="NAME=T", help="A target temperature. Repeatable.")] = None,
+    fouling: Annotated[
+        _Many, typer.Option(metavar="[UNIT=]R", help="Resistance to add, in m²K/kW. Repeatable.")
+    ] = None,
+    fixed_areas: Annotated[
+        bool, typer.Option("--fixed-areas", help="Find the duties from the areas, even with nothing changed.")
+    ] = False,
+    film_exponent: Annotated[
+        float, typer.Option(help="h goes as the flow to this power, such as 0.8.")
+    ] = 0.0,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Scale each U so that the area gives the stated duty.")
+    ] = False,
+    free_utilities: Annotated[
+        bool, typer.Option("--free-utilities", help="Let heaters and coolers exceed their areas.")
+    ] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> Answer:
+    """Find the areas and cost of a network; or, at other conditions, the duties that its areas give."""
+    from ...files.network_file import load_network
+    from ...files.schema import FORMAT_VERSION, naming
+    from ...hen.existing import check_balances, check_existing, is_recovery, rate_as_built
+    from ...hen.rating import rate
+    from ...report import off_design_views as views
+    from ...report.grid_diagram import grid_diagram
+    from ...report.network_views import exchanger_table, network_table
+    from ...report.page import Report
+
+    folder = out and results_folder(out, network)
+    stated = load_network(network)
+    problem = stated.problem
+    temperature = temperature_parser(problem.temperature_unit)
+    changes: dict[str, Any] = {
+        "flow": named_values(flow, "--flow", parse_share, (stream.name for stream in problem.streams)),
+        "t_supply": named_values(supply, "--supply", temperature),
+        "t_target": named_values(target, "--target", temperature),
+        "fouling_m2k_kw": named_values(
+            fouling, "--fouling", parse_number, (e.name for e in stated.exchangers)
+        ),
+    }
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "temperature_unit": problem.temperature_unit,
+    }
+    with naming(network):
+        if fixed_areas or calibrate or any(changes.values()):
+            from ...hen.off_design import rate_off_design
+
+            found = rate_off_design(
+                stated,
+                **changes,
+                film_exponent=film_exponent,
+                limit_utility_area=not free_utilities,
+                calibrate=calibrate,
+            )
+            rated = found.network
+            tables = [
+                views.off_design_table(stated, found),
+                views.outlet_table(found),
+                views.duty_table(stated, found),
+            ]
+            document |= {
+                "meets_targets": found.meets_targets,
+                "t_outlet": {row[0]: row[3] for row in tables[1].rows},
+                "short_kw": found.short_kw,
+                "at_capacity": found.at_capacity,
+            }
+        else:
+            check_balances(stated)
+            stands = all(e.area_m2 is not None for e in stated.exchangers if is_recovery(stated, e))
+            if stands:
+                check_existing(stated)
+            rated = rate_as_built(stated) if stands else rate(stated)
+            tables = [network_table(rated), exchanger_table(rated)]
+            tables += [views.spare_area_table(stated, rated)] * stands
+            document["total_annual_cost"] = rated.total_annual_cost
+    document |= {
+        "hot_utility_kw": rated.hot_utility_kw,
+        "cold_utility_kw": rated.cold_utility_kw,
+        "utility_cost": rated.utility_cost,
+        "exchangers": views.exchangers_document(rated),
+    }
+    if not folder:
+        return Answer(document, tables)
+    report = Report(f"Rating: {problem.name or network.stem}", {"Command": command_line()})
+    report.add("Result", *tables)
+    report.add("Network", grid_diagram(rated))
+    return Answer(document, tables, save_report(report, folder))
