@@ -34,6 +34,15 @@ def network_summary(network: Network) -> dict[str, Any]:
     }
 
 
+def search_summary(found: Alternatives) -> dict[str, Any]:
+    return {
+        "alternatives": [network_summary(network) for network in found.networks],
+        "cost_against_units": [network_summary(network) for network in found.by_units],
+        "moves": found.moves,
+        "interrupted": found.interrupted,
+    }
+
+
 def _rows(networks: Sequence[Network], best: Network) -> list[tuple[Any, ...]]:
     least = best.total_annual_cost or 0.0
     return [
@@ -54,7 +63,8 @@ def _rows(networks: Sequence[Network], best: Network) -> list[tuple[Any, ...]]:
 
 def alternatives_table(found: Alternatives) -> Table:
     rows = [(rank, *row) for rank, row in enumerate(_rows(found.networks, found.best), 1)]
-    return Table("The best distinct networks", ("Rank", *_HEADERS, "Above the best, %"), rows)
+    note = "The search was interrupted." if found.interrupted else ""
+    return Table("The best distinct networks", ("Rank", *_HEADERS, "Above the best, %"), rows, note)
 
 
 def cost_against_units_table(found: Alternatives) -> Table:
