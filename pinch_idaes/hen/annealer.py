@@ -4,7 +4,7 @@ import math
 import os
 from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from numbers import Integral
 from time import monotonic
@@ -24,6 +24,7 @@ from .polish import Meter, polish
 _REPEATABLE_LAG = 8  # runs under way at once with an iteration budget, however many cores there are
 _FIRST_MOVES, _MOST_MOVES = 4_000, 150_000  # of one run, for each stream in it
 _NEIGHBOURHOOD = (6, 14)  # how many streams are annealed again within a larger network
+_POLL_S = 0.05
 _POLISH_SHARE = 0.15  # of the work, beyond which only a new best is polished
 _COOLING_STEPS, _QUENCH_STEPS = 40, 5
 
@@ -94,18 +95,19 @@ class _Search:
         self.started = monotonic()
 
     def carry_out(self, progress: Progress | None) -> Archive:
-        # Results are taken up in the order of planning, so that no race between threads steers the search.
-        lag = _REPEATABLE_LAG if self.budget.iterations else 2 * self.workers
-        under_way: deque[Future[Candidate]] = deque()
+        repeatable = self.budget.iterations is not None
+        lag = _REPEATABLE_LAG if repeatable else self.workers + 1
+        under_way: list[Future[Candidate]] = []
         with ThreadPoolExecutor(self.workers) as pool:
             try:
-                while True:
+                while self._share_spent() < 1 or (repeatable and under_way):
                     while len(under_way) < lag and self._share_spent() < 1:
                         under_way.append(pool.submit(self._anneal, self._next_run()))
-                    if not under_way or (not self.budget.iterations and self._share_spent() >= 1):
-                        break
-                    if wait([under_way[0]], timeout=0.05).done:
-                        self.archive.add(under_way.popleft().result())
+                    # To repeat, results are taken up in the order of planning: no race steers the search.
+                    awaited = under_way[:1] if repeatable else under_way
+                    for future in wait(awaited, _POLL_S, FIRST_COMPLETED).done:
+                        self.archive.add(future.result())
+                        under_way.remove(future)
                     if progress:
                         progress(min(self._share_spent(), 1.0), self.archive.status())
             except KeyboardInterrupt:
@@ -125,7 +127,7 @@ class _Search:
     def _moves_left(self) -> float:
         """How many more moves one run could make."""
         if self.budget.iterations:
-            return (self.budget.iterations - self.planned_moves) / _REPEATABLE_LAG * 2
+            return (self.budget.iterations - self.planned_moves) / 2
         elapsed = monotonic() - self.started
         pace = self.archive.moves / self.workers / elapsed if self.archive.moves else 5e5
         return pace * (self.budget.time_s - elapsed)
@@ -138,7 +140,7 @@ class _Search:
         spent, scale, best = self._share_spent(), archive.unit_price(), archive.best
         settings: dict[str, float] = {"random": int(random.integers(2**62))}
         start, active, size = self.blank, None, encoding.streams
-        hot, cold = scale * self._between(0.15, 0.6), scale * self._between(0.004, 0.015)
+        hot, cold = scale * self._between(0.06, 0.45), scale * self._between(0.004, 0.02)
         effort, kind = 1.0, "fresh"
         fresh = min(1.0, _NEIGHBOURHOOD[1] / size) * (0.7 - 0.6 * spent)
         if self.runs < 4 or not best.valid or random.random() < fresh:
@@ -153,13 +155,15 @@ class _Search:
             if size > wanted + 2 and random.random() > wanted / size / 2:
                 start = best.state if random.random() < 0.5 else start
                 active, kind = self._neighbourhood(encoding.plan_of(start[0]), wanted), "part"
-                size, hot, effort = len(active), hot * 2, 0.25
+                size, hot, effort = len(active), scale * self._between(0.05, 0.4), 0.15
             elif random.random() < 0.15:
                 # A toll on each unit finds the simpler networks for the table of cost against units.
                 settings["toll"], kind = scale * self._between(0.03, 3.0), "lean"
-                hot, effort = max(hot, settings["toll"] / 2), 0.25
+                hot, effort = max(hot, settings["toll"] / 2), 0.1
         each = min(_FIRST_MOVES * 1.25 ** min(self.runs, 50), _MOST_MOVES * min(1.0, size / 15))
-        moves = int(max(min(each * size * effort, self._moves_left() / 4), 500 * size))
+        moves = int(
+            max(min(each * size * effort * self._between(0.3, 1.0), self._moves_left() / 4), 500 * size)
+        )
         if self.budget.iterations:
             moves = min(moves, self.budget.iterations - self.planned_moves)
         self.runs, self.planned_moves = self.runs + 1, self.planned_moves + moves

@@ -110,12 +110,12 @@ def link(k: Record, n: int, s: int, level: float) -> None:
     if anchor != NONE:
         way = uniform(k)
         ahead = ((level > middle(k, anchor)) != (n & 1 == 1)) != (uniform(k) < 0.2)
-        if way < 0.4 and k.max_splits > 0:
+        if way < 0.3 and k.max_splits > 0:
             here.joint = BRANCH
             here.weight = side(k, anchor).weight * (1.0 if way < 0.1 else (1 + uniform(k)) / (1 + uniform(k)))
             while side(k, previous).next != NONE and side(k, side(k, previous).next).joint == FOLLOW:
                 previous = side(k, previous).next
-        elif way < 0.6 and in_split(k, anchor):
+        elif way < 0.5 and in_split(k, anchor):
             here.joint, here.weight = FOLLOW, side(k, anchor).weight
             if ahead:
                 previous, here.joint = before(k, anchor), side(k, anchor).joint
@@ -189,7 +189,7 @@ def across(k: Record, s: int, level: float, other: int) -> float:
         return row(k, other).level
     if uniform(k) < 0.3:
         return level + uniform(k) * (fact(k, other).t_supply - level)
-    return level + (2 * fact(k, s).side - 1) * k.gap * 2 * uniform(k)
+    return level + (2 * fact(k, s).side - 1) * k.gap * 2.5 * uniform(k)
 
 
 @compiled
@@ -231,7 +231,7 @@ def _outlet(k: Record, s: int, left: float) -> int:
             if other >= k.stream_count:
                 weight = 3.0
             elif row(k, other).stamp == k.stamp and row(k, other).pending:
-                weight = 10.0 if row(k, other).left * left > 0 else 0.3
+                weight = 6.0 if row(k, other).left * left > 0 else 0.3
             elif row(k, other).left > max(left, 0.0):
                 weight = 3.0
             if abs(it.duty + left) < 1e-9 * it.duty:
@@ -272,7 +272,7 @@ def settle(k: Record, freedom: float) -> bool:
         left = it.left
         if left > 0 and it.pending == UPSET:
             is_open = twin(it, k.state_bytes).left > 0 or fact(k, s).soft
-            if uniform(k) < (0.85 if is_open else 0.6 * freedom):
+            if uniform(k) < (0.92 if is_open else 0.5 * freedom):
                 it.pending = 0
                 continue
         n = _outlet(k, s, left)

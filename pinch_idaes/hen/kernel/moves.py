@@ -1,6 +1,7 @@
 """The random changes to a network."""
 
 import math
+from itertools import accumulate
 
 from .edits import (
     TO_CLOSE,
@@ -25,7 +26,11 @@ from .journal import touch_row, touch_side
 from .memory import BRANCH, MOVED, NONE, STAGE, Record, below, compiled, fact, row, side, twin, uniform, unit
 from .pricing import log_mean
 
-_FREEDOM = 0.3
+_FREEDOM = 0.18  # the chance, at each step of the repair after a change of structure, of adding a unit
+# The odds of the changes of structure, summed. What is left is for ``_rejoin``.
+_ADD, _REMOVE, _CLOSE, _REPIPE, _RELOCATE, _SWAP, _CROSS = accumulate(
+    (0.26, 0.14, 0.07, 0.15, 0.15, 0.18, 0.03)
+)
 
 
 @compiled
@@ -55,7 +60,7 @@ def _add(k: Record, s: int, n: int) -> bool:
     elif way < 0.4 and n != NONE:
         duty, level = min(duty, unit(k, n >> 1).duty), middle(k, n)
     elif way < 0.9:
-        duty *= abs(_step(k, 2.0))
+        duty *= abs(_step(k, 2.5))
     return add_unit(k, s, level, other, duty)
 
 
@@ -212,18 +217,18 @@ def move(k: Record, structural: float) -> bool:
         add_duty(k, n, 0.5 * unit(k, n >> 1).duty * _step(k, 3.0))
     else:
         way, freedom = uniform(k), _FREEDOM
-        if n == NONE or way < 0.25:
+        if n == NONE or way < _ADD:
             done = _add(k, s, n)
         elif k.existing_count and uniform(k) < 0.1:
             _reassign(k, n)
-        elif way < 0.40:
+        elif way < _REMOVE:
             add_duty(k, n, -unit(k, n >> 1).duty)
-        elif way < 0.47 and row(k, s).left > 0:
+        elif way < _CLOSE and row(k, s).left > 0:
             it = touch_row(k, s)
             it.pending, it.level = TO_CLOSE, _any_level(k, s)
-        elif way < 0.62:
+        elif way < _REPIPE:
             done = _repipe(k, n)
-        elif way < 0.77:
+        elif way < _RELOCATE:
             level = middle(k, n) if uniform(k) < 0.5 else _any_level(k, s)
             unlink(k, n)
             link(k, n, s, level)
@@ -232,9 +237,9 @@ def move(k: Record, structural: float) -> bool:
                 link(k, n ^ 1, side(k, n ^ 1).row, middle(k, n ^ 1))
             if uniform(k) < 0.3:
                 add_duty(k, n, 0.5 * unit(k, n >> 1).duty * _step(k, 1.0))
-        elif way < 0.92:
+        elif way < _SWAP:
             done = _swap(k, n, any_side(k, s if uniform(k) < 0.15 else any_stream(k, n & 1)))
-        elif way < 0.96:
+        elif way < _CROSS:
             done = _cross(k, n, any_stream(k, n & 1))
         else:
             done = _rejoin(k, n)
