@@ -60,7 +60,7 @@ def add_reactor(fs: Any, *, outlet_k: float | None = None) -> Any:
         has_pressure_change=True,
         transformation_method="dae.collocation",
         transformation_scheme="LAGRANGE-RADAU",
-        finite_elements=3,
+        finite_elements=4,
         collocation_points=3,
     )
     tube = reactor.control_volume
