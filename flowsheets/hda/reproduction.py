@@ -49,7 +49,9 @@ class _TabulatedPlant:
     def __init__(self, reactor_outlet_f: float, furnace_inlet_f: float) -> None:
         self._model = solved_flowsheet(from_fahrenheit(reactor_outlet_f))
         self._fs = fs = self._model.fs
-        streams = {one.name: one for one in pi.extract(fs, exclude=[fs.reactor], tolerance_k=0.05)}
+        # The quench mixes across the pinch on purpose.
+        extracted = pi.extract(fs, exclude=[fs.reactor, fs.quench], tolerance_k=0.05)
+        streams = {one.name: one for one in extracted}
         self._feed, self._effluent = streams[fs.feed_heater.name], streams[fs.effluent_cooler.name]
         self._furnace_inlet_k = from_fahrenheit(furnace_inlet_f)
         self._fehe_kw = _heat_until(self._feed, self._furnace_inlet_k)
