@@ -52,7 +52,10 @@ def study(concept: str = "conventional") -> pi.Study:
         ],
         maximize=economic_potential,
         dt_min=10,
-        extraction={"options": {unit: pi.StreamOptions(h_kw_m2k=h) for unit, h in films.items()}},
+        extraction={
+            "exclude": [fs.quench],  # it mixes across the pinch on purpose, so needs no warning
+            "options": {unit: pi.StreamOptions(h_kw_m2k=h) for unit, h in films.items()},
+        },
         utilities=economics.UTILITIES,
         exchanger_cost=economics.EXCHANGER_COST,
         assumptions=_ASSUMPTIONS,
