@@ -2,9 +2,10 @@
 
 import random
 
+from target_cases import K, four_streams, lecture_2
+
 import pinch_idaes as pi
 from support import celsius_streams
-from target_cases import K, four_streams, lecture_2
 
 
 def _mohanty(last_duty_kw):

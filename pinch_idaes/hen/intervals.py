@@ -1,6 +1,6 @@
 """A problem at its energy target, with the heat of every stream and utility on one temperature grid."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +33,7 @@ def at_approach(problem: Problem, dt_min: float | None) -> Problem:
     return with_defaults(replace(problem, dt_min=dt_min))
 
 
-def members_of(balance: Balance, problem: Problem, loads_kw: dict[str, float]) -> list[Stream]:
+def members_of(balance: Balance, problem: Problem, loads_kw: Mapping[str, float]) -> list[Stream]:
     """The balanced streams, and each fired furnace as a stream hotter than them all."""
     fired = [u.name for u in problem.utilities if u.furnace_cost and loads_kw[u.name]]
     streams = balance.streams

@@ -12,7 +12,9 @@ from ..model.problem import Problem
 from ..model.stream import Stream
 from ..targets.balance import Balance
 from ..targets.cost import problem_utilities
+from ..targets.units import count_units
 from .intervals import allowed_pairs, at_approach, heat_below, members_of
+from .loops import break_free_loops, wanted_approaches
 from .pinch_remainder import Match, Members, Remainder
 from .pinch_search import design_region
 from .rating import rate
@@ -44,12 +46,14 @@ def pinch_design(problem: Problem, dt_min: float | None = None) -> Network:
     check_servable(problem)
     mix = problem_utilities(problem, dt_min)
     for balance in _balances(problem, mix.balance):
-        members = members_of(balance, problem, dict(mix.loads_kw))
+        members = members_of(balance, problem, mix.loads_kw)
         if (matches := _matches(problem, members, balance)) is None:
             continue
         network = _network(problem, members, matches)
         try:
-            return rate(network)
+            rated = rate(replace(network, problem=replace(problem, max_units=None, max_splits=None)))
+            fewer = break_free_loops(rated, dt_min, count_units(mix.balance).units)
+            return rate(replace(fewer, problem=_with_close_utilities_noted(problem, fewer)))
         except InfeasibleError as error:
             raise InfeasibleError(
                 f"the pinch design at ΔTmin = {dt_min:g} K does not suit the problem: {error}. "
@@ -83,6 +87,17 @@ def _balances(problem: Problem, balance: Balance) -> Iterator[Balance]:
                 yield eased
 
 
+def _with_close_utilities_noted(problem: Problem, network: Network) -> Problem:
+    wanted = wanted_approaches(network, problem.dt_min or 0.0)
+    notes = [
+        f"At its target load, {unit.name} ({unit.hot} to {unit.cold}) has an approach of "
+        f"{unit.rating.approach:.3g} K, which is below ΔTmin."
+        for unit in network.exchangers
+        if unit.rating and unit.rating.approach and unit.rating.approach < wanted[unit.name] - 1e-5
+    ]
+    return replace(problem, assumptions=tuple(dict.fromkeys([*problem.assumptions, *notes])))
+
+
 def _matches(problem: Problem, streams: Sequence[Stream], balance: Balance) -> list[Match] | None:
     if not streams:
         return []
@@ -94,6 +109,7 @@ def _matches(problem: Problem, streams: Sequence[Stream], balance: Balance) -> l
         utility=utility,
         ranged=utility & np.array([s.t_supply != s.t_target for s in streams]),
         negligible=np.minimum(balance.tolerance, 1e-7 * below[:, -1]),
+        dt_min=balance.dt_min,
         tolerance=balance.tolerance,
         restricted=any(rule.forbidden for rule in problem.match_rules),
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from ..targets.linear import LinearProgramme
 from .intervals import Array, Mask
 
 ROUNDING = 1e-9
+_CUSHION = 0.1  # of a stream's mean heat: keeps the tightness finite at a pinch
 Loads = Mapping[tuple[int, int], float]
 """kW by the rows of a giver and a taker. The matches of one row stand on parallel branches."""
 
@@ -49,6 +50,7 @@ class Members:
     utility: Mask
     ranged: Mask
     negligible: Array
+    dt_min: float
     tolerance: float
     restricted: bool
 
@@ -86,6 +88,13 @@ class Remainder:
     def driving_force(self) -> float:
         """∫ ΔT dQ between the shifted composite curves, in kW K."""
         return float((self.slack[1:] + self.slack[:-1]) @ np.diff(self.levels)) / 2
+
+    @cached_property
+    def tightness(self) -> float:
+        """∫ (streams present) dQ / cascade. Close composite curves allow only short matches, so many."""
+        cells = np.diff(self.below)
+        room = (self.slack[1:] + self.slack[:-1]) / 2 + _CUSHION * self.heat.mean()
+        return float(((cells > 0).sum(axis=0) * cells.sum(axis=0) / np.maximum(room, 1e-100)).sum())
 
     def mirrored(self) -> Remainder:
         below = self.heat[:, None] - self.below[:, ::-1]

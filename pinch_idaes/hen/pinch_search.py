@@ -4,12 +4,16 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from .pinch_moves import single_matches, slices, two_way_splits
 from .pinch_remainder import Loads, Match, Remainder
 
-_WIDTHS = (1, 4, 16, 64)
+# Beam width and caution of each pass. Bold passes suit small regions; in a large one, ticking off whatever
+# can be ticked off uses up the driving force that the last streams need.
+_PASSES = ((1, 0.1), (4, 0.0), (1, 0.02), (1, 0.3), (4, 0.02), (4, 0.1), (16, 0.01), (16, 0.05), (64, 0.01))
 # Work is counted in trial placements, not in seconds, so that a design repeats exactly.
-_TRIALS = 4000
+_TRIALS = 6000
 _TICK_OFFS, _SHORT_MATCHES, _SPLITS_TRIED = 6, 3, 40
 
 
@@ -17,6 +21,7 @@ class _Design(NamedTuple):
     matches: tuple[Match, ...]
     splits: int
     left: tuple[Remainder, ...]
+    conductance: float = 0.0  # Σ Q / mean ΔT, which stands for area
 
     @property
     def bound(self) -> tuple[int, int]:
@@ -24,26 +29,33 @@ class _Design(NamedTuple):
         return len(self.matches) + sum(len(part.ids) - 1 for part in self.left), self.splits
 
     @property
-    def rank(self) -> tuple[float, ...]:
+    def merit(self) -> tuple[float, ...]:
+        return *self.bound, self.conductance
+
+    def rank(self, caution: float) -> tuple[float, ...]:
         """Of equals, the one that leaves most driving force per kW is the easiest to finish."""
+        units, splits = self.bound
+        feared = caution * sum(part.tightness for part in self.left) if caution else 0.0
         heat = sum(part.heat.sum() for part in self.left)
-        return *self.bound, -sum(part.driving_force for part in self.left) / heat
+        return units + feared, splits, -sum(part.driving_force for part in self.left) / heat
 
     @property
     def state(self) -> Hashable:
-        return tuple(sorted((p.ids.tobytes(), p.heat.astype("float32").tobytes()) for p in self.left))
+        middles = ((p.ids, p.heat, p.start + p.direction * p.heat / 2) for p in self.left)
+        return frozenset(np.array(arrays, dtype=np.float32).tobytes() for arrays in middles)
 
 
 def design_region(region: Remainder) -> list[Match] | None:
     """The matches for one region, or None if its utilities or forbidden matches leave no way."""
     search = _Search(_Design((), 0, (region,)))
-    for width in _WIDTHS:
+    per_width = 0.0
+    for number, (width, caution) in enumerate(_PASSES):
         before = search.trials
-        search.run(width)
-        cost_of_next = 4 * (search.trials - before)
-        if search.best and (
-            search.best.bound <= search.start.bound or search.trials + cost_of_next > _TRIALS
-        ):
+        if number and before + width * per_width > _TRIALS:
+            continue
+        search.run(width, caution)
+        per_width = max(per_width, (search.trials - before) / width)
+        if number and search.best and search.best.bound <= search.start.bound:
             break
     return list(search.best.matches) if search.best else None
 
@@ -59,35 +71,34 @@ class _Search:
         for end in (region, region.mirrored()):
             self._finish_vertically(start._replace(left=(end,)))
 
-    def run(self, width: int) -> None:
+    def run(self, width: int, caution: float) -> None:
         beam = [self.start]
         while beam:
             children: dict[Hashable, _Design] = {}
             for design in beam:
-                for child in self._children(design, thorough=width > 1):
+                for child in self._children(design):
                     if not child.left:
                         self._offer(child)
-                    elif child.state not in children or child.bound < children[child.state].bound:
+                    elif child.state not in children or child.merit < children[child.state].merit:
                         children[child.state] = child
-            ranked = sorted(filter(self._is_promising, children.values()), key=lambda child: child.rank)
+            ranked = sorted(
+                filter(self._is_promising, children.values()), key=lambda child: child.rank(caution)
+            )
             if not ranked and width == 1:
                 self._finish_vertically(beam[0])
             beam = ranked[:width]
 
     def _is_promising(self, design: _Design) -> bool:
-        return design.bound < (self.best.bound if self.best else (self.most_units, 0))
+        return design.merit < (self.best.merit if self.best else (self.most_units, 0))
 
     def _offer(self, design: _Design) -> None:
         if self._is_promising(design):
             self.best = design
 
-    def _children(self, design: _Design, *, thorough: bool) -> Iterator[_Design]:
+    def _children(self, design: _Design) -> Iterator[_Design]:
         for end in (design.left[0], design.left[0].mirrored()):
             ticked, short = single_matches(end)
-            plain = list(islice(self._after(design, end, ticked), _TICK_OFFS))
-            yield from plain
-            if not thorough and any(child.bound <= design.bound for child in plain):
-                continue
+            yield from islice(self._after(design, end, ticked), _TICK_OFFS)
             yield from islice(self._after(design, end, short), _SHORT_MATCHES)
             yield from self._after(design, end, islice(two_way_splits(end), _SPLITS_TRIED))
             yield from self._after(design, end, slices(end))
@@ -98,7 +109,11 @@ class _Search:
             if placed := end.placed(loads):
                 matches, rest = placed
                 splits = design.splits + end.splits_in(matches)
-                yield _Design((*design.matches, *matches), splits, (*rest.regions(), *design.left[1:]))
+                heat = sum(loads.values())
+                mean_difference = end.members.dt_min + max(end.driving_force - rest.driving_force, 0) / heat
+                conductance = design.conductance + heat / mean_difference
+                left = *rest.regions(), *design.left[1:]
+                yield _Design((*design.matches, *matches), splits, left, conductance)
 
     def _finish_vertically(self, design: _Design) -> None:
         while design.left and self._is_promising(design):
