@@ -18,12 +18,14 @@ from ..model.progress import Progress
 from .archive import Archive, Candidate
 from .encoding import Encoding, States
 from .kernel.entry import STEP
+from .pinch_start import pinch_start
 from .plan import Plan
 from .polish import Meter, polish
 
 _REPEATABLE_LAG = 8  # runs under way at once with an iteration budget, however many cores there are
 _FIRST_MOVES, _MOST_MOVES = 4_000, 150_000  # of one run, for each stream in it
 _NEIGHBOURHOOD = (6, 14)  # how many streams are annealed again within a larger network
+_FIRST_RUNS = 4
 _POLL_S = 0.05
 _POLISH_SHARE = 0.15  # of the work, beyond which only a new best is polished
 _COOLING_STEPS, _QUENCH_STEPS = 40, 5
@@ -53,7 +55,6 @@ class _Run:
     active: Sequence[int] | None
     settings: dict[str, float]
     polish_below: float
-    kind: str = ""
 
 
 def search(
@@ -92,6 +93,7 @@ class _Search:
         for state in (self.blank, *self.starts):
             self.archive.add(Candidate.of(encoding, encoding.run(state)))
         self.runs = self.planned_moves = 0
+        self.rescued = False
         self.started = monotonic()
 
     def carry_out(self, progress: Progress | None) -> Archive:
@@ -108,6 +110,7 @@ class _Search:
                     for future in wait(awaited, _POLL_S, FIRST_COMPLETED).done:
                         self.archive.add(future.result())
                         under_way.remove(future)
+                    self._rescue()
                     if progress:
                         progress(min(self._share_spent(), 1.0), self.archive.status())
             except KeyboardInterrupt:
@@ -136,42 +139,75 @@ class _Search:
         return math.exp(self.random.uniform(math.log(low), math.log(high)))
 
     def _next_run(self) -> _Run:
-        encoding, archive, random = self.encoding, self.archive, self.random
-        spent, scale, best = self._share_spent(), archive.unit_price(), archive.best
-        settings: dict[str, float] = {"random": int(random.integers(2**62))}
-        start, active, size = self.blank, None, encoding.streams
-        hot, cold = scale * self._between(0.06, 0.45), scale * self._between(0.004, 0.02)
-        effort, kind = 1.0, "fresh"
-        fresh = min(1.0, _NEIGHBOURHOOD[1] / size) * (0.7 - 0.6 * spent)
-        if self.runs < 4 or not best.valid or random.random() < fresh:
-            if self.starts and (encoding.plant or self.runs < len(self.starts)):
-                start = self.starts[self.runs % len(self.starts)]
-            if self.runs >= 4 and not best.valid and random.random() < 0.5:
-                start = best.state
+        archive, size = self.archive, self.encoding.streams
+        # Fresh starts pay less as time runs out, on large problems, and where they seldom become workable.
+        odds = min(1.0, _NEIGHBOURHOOD[1] / size) * (0.7 - 0.6 * self._share_spent())
+        odds /= 1 + 6 * archive.failures / (self.runs + 1)
+        if self.runs < _FIRST_RUNS or self.random.random() < (odds if archive.best.valid else 0.5):
+            run = self._fresh()
         else:
-            parent = archive.ranked[int(len(archive.ranked) * random.random() ** (2 + 6 * spent))]
-            start, hot, effort, kind = parent.state, scale * self._between(0.02, 0.3), 0.5, "reheat"
-            wanted = int(random.integers(*_NEIGHBOURHOOD, endpoint=True))
-            if size > wanted + 2 and random.random() > wanted / size / 2:
-                start = best.state if random.random() < 0.5 else start
-                active, kind = self._neighbourhood(encoding.plan_of(start[0]), wanted), "part"
-                size, hot, effort = len(active), scale * self._between(0.05, 0.4), 0.15
-            elif random.random() < 0.15:
-                # A toll on each unit finds the simpler networks for the table of cost against units.
-                settings["toll"], kind = scale * self._between(0.03, 3.0), "lean"
-                hot, effort = max(hot, settings["toll"] / 2), 0.1
+            run = self._reheat()
+        self.runs += 1
+        return run
+
+    def _fresh(self) -> _Run:
+        """From no exchangers at all, or from the network that the search was given."""
+        given = self.starts and (self.encoding.plant or self.runs < len(self.starts))
+        start = self.starts[self.runs % len(self.starts)] if given else self.blank
+        hot = self.archive.unit_price() * self._between(0.06, 0.45)
+        return self._run(start, hot, effort=1.0, pressure=self._between(1e-3, 0.1))
+
+    def _reheat(self) -> _Run:
+        """From one of the best networks, and ever more often from the very best."""
+        archive, random, size = self.archive, self.random, self.encoding.streams
+        parent = archive.ranked[int(len(archive.ranked) * random.random() ** (2 + 6 * self._share_spent()))]
+        scale, pressure = archive.unit_price(), self._between(5e-3, 1.0)
+        wanted = int(random.integers(*_NEIGHBOURHOOD, endpoint=True))
+        if size > wanted + 2 and random.random() > max(wanted / size / 2, 0.1):
+            parent = archive.best if random.random() < 0.5 else parent
+            active = self._neighbourhood(parent.plan, wanted)
+            return self._run(parent.state, scale * self._between(0.05, 0.4), 0.15, pressure, active=active)
+        hot = scale * self._between(0.02, 0.3)
+        if archive.best.valid and not self.encoding.plant and random.random() < 0.15:
+            # A toll on each unit finds the simpler networks for the table of cost against units.
+            toll = scale * self._between(0.03, 3.0)
+            return self._run(parent.state, max(hot, toll / 2), 0.1, pressure, toll=toll)
+        return self._run(parent.state, hot, 0.5, pressure)
+
+    def _run(
+        self,
+        start: States,
+        hot: float,
+        effort: float,
+        pressure: float,
+        active: Sequence[int] | None = None,
+        **settings: float,
+    ) -> _Run:
+        archive, size = self.archive, len(active) if active else self.encoding.streams
+        scale, best = archive.unit_price(), archive.best
+        # Runs start short, so that there is soon a result, and grow as far as the budget allows.
         each = min(_FIRST_MOVES * 1.25 ** min(self.runs, 50), _MOST_MOVES * min(1.0, size / 15))
-        moves = int(
-            max(min(each * size * effort * self._between(0.3, 1.0), self._moves_left() / 4), 500 * size)
-        )
+        moves = each * size * effort * self._between(0.3, 1.0)
+        moves = int(max(min(moves, self._moves_left() / 4), 500 * size))
         if self.budget.iterations:
             moves = min(moves, self.budget.iterations - self.planned_moves)
-        self.runs, self.planned_moves = self.runs + 1, self.planned_moves + moves
-        steps = cooling(moves, hot, min(cold, hot / 4), self._between(1e-3, 0.1))
-        reach = math.inf if "toll" in settings else 0.1 * scale
-        margin = reach if archive.polishing < _POLISH_SHARE * archive.moves else 0.0
-        promising = best.cost + margin if best.valid else math.inf
-        return _Run(start, steps, active, settings, promising, kind)
+        self.planned_moves += moves
+        steps = cooling(moves, hot, min(scale * self._between(0.004, 0.02), hot / 4), pressure)
+        if archive.failures and not best.valid:
+            steps["pressure"] *= self._between(1.0, 30.0)
+        margin = math.inf if settings else 0.1 * scale
+        promising = best.cost + (margin if archive.polishing < _POLISH_SHARE * archive.moves else 0.0)
+        settings["random"] = int(self.random.integers(2**62))
+        return _Run(start, steps, active, settings, promising if best.valid else math.inf)
+
+    def _rescue(self) -> None:
+        """Where annealing finds nothing workable, the pinch design method may, and annealing goes on from it."""
+        archive, encoding = self.archive, self.encoding
+        if self.rescued or archive.best.valid or archive.failures < _FIRST_RUNS:
+            return
+        self.rescued = True
+        if not encoding.plant and (plan := pinch_start(encoding.problem, encoding.capacity)):
+            archive.add(Candidate.of(encoding, encoding.run(encoding.state_of(plan, implied=True))))
 
     def _neighbourhood(self, plan: Plan, wanted: int) -> list[int]:
         """Streams at random, each with those that it exchanges heat with, near ones first."""
@@ -193,4 +229,4 @@ class _Search:
         meter = Meter(self.stop)
         if outcome.valid[0] and outcome.costs[0] < run.polish_below:
             outcome = polish(encoding, outcome, run.active, meter)
-        return Candidate.of(encoding, outcome, moves, run.kind, meter.effort)
+        return Candidate.of(encoding, outcome, moves, meter.effort)

@@ -24,17 +24,12 @@ class Candidate:
     cost: float
     valid: bool
     moves: int
-    kind: str = ""
     polishing: int = 0
 
     @classmethod
-    def of(
-        cls, encoding: Encoding, outcome: Outcome, moves: int = 0, kind: str = "", polishing: int = 0
-    ) -> Candidate:
+    def of(cls, encoding: Encoding, outcome: Outcome, moves: int = 0, polishing: int = 0) -> Candidate:
         plan = encoding.plan_of(outcome.states[0])
-        return cls(
-            outcome.states, plan, float(outcome.costs[0]), bool(outcome.valid[0]), moves, kind, polishing
-        )
+        return cls(outcome.states, plan, float(outcome.costs[0]), bool(outcome.valid[0]), moves, polishing)
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -48,7 +43,7 @@ class Archive:
         self.encoding = encoding
         self.ranked: list[Candidate] = []
         self.by_units: dict[int, Candidate] = {}
-        self.moves = self.polishing = 0
+        self.moves = self.polishing = self.failures = 0
         self.interrupted = False
         self._structures: dict[int, Candidate] = {}
         self._parts: dict[tuple[int, ...], tuple[float, Plan]] = {}
@@ -77,6 +72,7 @@ class Archive:
     def add(self, found: Candidate, *, recombine: bool = True) -> None:
         self.moves += found.moves
         self.polishing += found.polishing
+        self.failures += found.moves > 0 and not found.valid
         if not math.isfinite(found.cost):
             return
         structure = found.plan.structure()
@@ -135,4 +131,4 @@ class Archive:
             plan = joined(self._parts[groups[index]][1] for index in np.flatnonzero(chosen > 0.5))
             if len(plan.units) <= encoding.capacity:
                 outcome = encoding.run(encoding.state_of(plan, implied=True))
-                self.add(Candidate.of(encoding, outcome, 0, "mix"), recombine=False)
+                self.add(Candidate.of(encoding, outcome), recombine=False)
