@@ -26,6 +26,7 @@ _REPEATABLE_LAG = 8  # runs under way at once with an iteration budget, however 
 _FIRST_MOVES, _MOST_MOVES = 4_000, 150_000  # of one run, for each stream in it
 _NEIGHBOURHOOD = (6, 14)  # how many streams are annealed again within a larger network
 _FIRST_RUNS = 4
+_RESCUE_AT = 0.3  # of the budget
 _POLL_S = 0.05
 _POLISH_SHARE = 0.15  # of the work, beyond which only a new best is polished
 _COOLING_STEPS, _QUENCH_STEPS = 40, 5
@@ -155,7 +156,10 @@ class _Search:
         given = self.starts and (self.encoding.plant or self.runs < len(self.starts))
         start = self.starts[self.runs % len(self.starts)] if given else self.blank
         hot = self.archive.unit_price() * self._between(0.06, 0.45)
-        return self._run(start, hot, effort=1.0, pressure=self._between(1e-3, 0.1))
+        if self.archive.failures:
+            # Penalties are barriers that only a hotter run can cross.
+            hot *= self._between(1.0, 15.0)
+        return self._run(start, hot, effort=1.0, pressure=self._between(3e-3, 0.2))
 
     def _reheat(self) -> _Run:
         """From one of the best networks, and ever more often from the very best."""
@@ -167,7 +171,7 @@ class _Search:
             parent = archive.best if random.random() < 0.5 else parent
             active = self._neighbourhood(parent.plan, wanted)
             return self._run(parent.state, scale * self._between(0.05, 0.4), 0.15, pressure, active=active)
-        hot = scale * self._between(0.02, 0.3)
+        hot = scale * self._between(0.02, 0.3 if archive.best.valid else 5.0)
         if archive.best.valid and not self.encoding.plant and random.random() < 0.15:
             # A toll on each unit finds the simpler networks for the table of cost against units.
             toll = scale * self._between(0.03, 3.0)
@@ -194,16 +198,16 @@ class _Search:
         self.planned_moves += moves
         steps = cooling(moves, hot, min(scale * self._between(0.004, 0.02), hot / 4), pressure)
         if archive.failures and not best.valid:
-            steps["pressure"] *= self._between(1.0, 30.0)
+            steps["pressure"] *= self._between(1.0, 10.0)
         margin = math.inf if settings else 0.1 * scale
         promising = best.cost + (margin if archive.polishing < _POLISH_SHARE * archive.moves else 0.0)
         settings["random"] = int(self.random.integers(2**62))
         return _Run(start, steps, active, settings, promising if best.valid else math.inf)
 
     def _rescue(self) -> None:
-        """Where annealing finds nothing workable, the pinch design method may, and annealing goes on from it."""
+        """Where annealing finds nothing workable the pinch design may, and annealing goes on from that."""
         archive, encoding = self.archive, self.encoding
-        if self.rescued or archive.best.valid or archive.failures < _FIRST_RUNS:
+        if self.rescued or archive.best.valid or not archive.failures or self._share_spent() < _RESCUE_AT:
             return
         self.rescued = True
         if not encoding.plant and (plan := pinch_start(encoding.problem, encoding.capacity)):

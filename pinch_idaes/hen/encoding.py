@@ -219,8 +219,8 @@ class Encoding:
             return max((law.cost(duty * resistance / driving_force) for law in self._laws), default=0.0)
 
         self.typical_price = price(30.0) or dearest * duty or 1.0
-        # Dearer than a utility, and than recovering the same heat across one kelvin.
-        shortfall_price = 10 * dearest + (price(1.0) or 1.0) / duty
+        # Far dearer than a utility, and than recovering the same heat across one kelvin.
+        shortfall_price = 10 * (dearest + (price(1.0) or 1.0) / duty)
         limits = (problem.max_units, problem.max_splits or None, self.plant)
         return {
             "state_bytes": self.state_type.itemsize,
