@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -76,15 +76,15 @@ class WrittenBack(Displayed):
 
     @property
     def hot_utility_kw(self) -> float:
-        return self._utility_kw("hot")
+        return self._as_solved().hot_utility_kw
 
     @property
     def cold_utility_kw(self) -> float:
-        return self._utility_kw("cold")
+        return self._as_solved().cold_utility_kw
 
-    def _utility_kw(self, kind: Kind) -> float:
-        names = {utility.name for utility in self.network.problem.utilities}
-        return sum((one.duty_kw for one in self.exchangers if getattr(one.design, kind) in names), 0.0)
+    def _as_solved(self) -> Network:
+        exchangers = [replace(one.design, duty_kw=one.duty_kw) for one in self.exchangers]
+        return replace(self.network, exchangers=exchangers)
 
 
 def read_results(
