@@ -150,7 +150,8 @@ class Comparison:
         if self._progress:
             keys = self._keys()
             done = sum(key in self._computed or key[:2] in self._errors for key in keys)
-            self._progress(done / len(keys) if keys else None, status)
+            # Networks and the like follow the last row, so the rows are never the whole of the work.
+            self._progress(0.9 * done / len(keys) if keys else None, status)
 
     def stop(self, cause: str) -> None:
         """Note that the work broke off, which fails the comparison even if every value is in."""

@@ -80,7 +80,7 @@ def test_a_row_that_does_not_converge_fails_alone(tmp_path):
     comparison.compute("1.1", area)
     assert statuses(comparison) == ["fails", "known deviation"]
     assert "too small" in comparison.failures[0].note
-    assert heard == [0, 0.5]
+    assert heard == [0, 0.45]
 
 
 @pytest.mark.unit
