@@ -170,13 +170,16 @@ def resilience_index(
     parameters = [Parameter(name, "load_kw", 0.0, 1.0, 1.0) for name in duties]
     parameters += [Parameter(name, "flow", 1.0, 1 / duty, 1 / duty) for name, duty in duties.items() if flows]
     region = Region(problem, parameters, summed=True)
-    singles, failures = [], []
+    singles, failures, typical_kw = [], [], 10 * plant.cp
     for axis, parameter in zip(np.eye(len(parameters)), parameters, strict=True):
         ways = parameter._replace(above=0.0), parameter._replace(below=0.0)
-        found = [WorstCase(plant, Region(problem, [way])).boundary(duties[parameter.name]) for way in ways]
+        found = [
+            WorstCase(plant, Region(problem, [way]), typical_kw).boundary(duties[parameter.name])
+            for way in ways
+        ]
         singles.append(SingleLimit(parameter.name, parameter.quantity, *(_rounded(b.scale) for b in found)))
         failures += [axis * b.critical * (1 + 1e-6) for b in found if b.critical is not None and b.scale]
-    search, reach = WorstCase(plant, region), region.largest_scale()[0]
+    search, reach = WorstCase(plant, region, typical_kw), region.largest_scale()[0]
     known = [point for point in failures if region.scale_of(point) < reach and search.fails(point)]
     boundary = search.boundary(sum(duties.values()), min(known, key=region.scale_of, default=None))
     return Resilience(*_findings(search, boundary), tuple(singles))

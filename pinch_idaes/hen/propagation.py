@@ -22,9 +22,11 @@ from .disturbances import Region
 from .layout import Floats
 from .operability import Operability, Row
 
+_MOST_WORK = 1e8  # simplex steps times rows: a count, unlike a time, gives the same answer on any machine
+
 
 class Verdict(NamedTuple):
-    """A point that fails; or none, with a proof or, if the boxes ran out, without."""
+    """A point that fails; or none, with a proof or, if the effort ran out, without."""
 
     failure: Floats | None
     proven: bool
@@ -59,6 +61,7 @@ class _Expansion(NamedTuple):
 class Prover:
     def __init__(self, plant: Operability, region: Region, tolerance: float) -> None:
         self.plant, self.region, self.tolerance = plant, region, tolerance
+        self.work_left = _MOST_WORK
         names = [parameter.name for parameter in region.parameters]
         self.owners = list(dict.fromkeys(names))
         self.owned = np.array([[name == owner for name in names] for owner in self.owners])
@@ -99,7 +102,7 @@ class Prover:
         whole = scale * (region.below + region.above)
         boxes = [(-scale * region.below, scale * region.above)]
         for _ in range(most_boxes):
-            if not boxes:
+            if not boxes or self.work_left <= 0:
                 break
             low, high = boxes.pop()
             if (doubt := self._attempt(low, high)) is None:
@@ -133,7 +136,9 @@ class Prover:
             broken = [
                 (int(own.argmin()), row) for row, own in enumerate(values.T) if own.min() < -self.tolerance
             ]
-            if not programme.include(broken) or (solution := programme.solve()) is None:
+            solution = programme.solve(self.work_left) if programme.include(broken) else None
+            self.work_left -= programme.work
+            if solution is None:
                 return _Doubt(np.full((1, len(low)), 0.5), np.ones(1))
             margin, paths, prices = solution
             if margin < -self.tolerance / 2:
@@ -238,12 +243,20 @@ class _Programme:
         self.included += new
         return bool(new)
 
-    def solve(self) -> tuple[float, Floats, Floats] | None:
+    @property
+    def work(self) -> float:
+        """That of the last solve."""
+        return (1 + self.solver.getInfo().simplex_iteration_count) * self.solver.getNumRow()
+
+    def solve(self, most_work: float) -> tuple[float, Floats, Floats] | None:
         """The margin, the paths, and the price of each corner of each owner in each coefficient."""
+        self.solver.setOptionValue(
+            "simplex_iteration_limit", max(int(most_work / self.solver.getNumRow()), 0)
+        )
         self.solver.run()
         if self.solver.getModelStatus() != HighsModelStatus.kOptimal:
             return None
         solution = self.solver.getSolution()
         values = np.array(solution.col_value)
-        prices = abs(np.array(solution.row_dual).reshape(len(self.included), -1))[:, 1:]
+        prices: Floats = np.abs(solution.row_dual).reshape(len(self.included), -1)[:, 1:]
         return values[0], values[self.columns], prices.reshape(-1, *self.columns.shape[:2])

@@ -24,6 +24,7 @@ from .flexibility import Flexibility, flexibility_of, operability_of, specificat
 from .layout import Floats
 from .multiperiod import Sized
 from .operability import Specification
+from .pinch_design import pinch_design
 from .restructure import renamed
 from .scenario_search import CLOSEST_K, ScenarioSearch, as_installed, built
 
@@ -87,8 +88,9 @@ def resilient_design(
 ) -> ResilientDesign:
     """The cheapest network found that can be run everywhere in the ranges, and in every period.
 
-    The annealer designs for the nominal point and for each scenario. Those structures are mended, sized for
-    all scenarios at once and improved. Wherever the test of ``flexibility_index`` finds a failure, that
+    The annealer designs for the nominal point and for each scenario, and so does the pinch design method at
+    maximum recovery. Those structures are mended, sized for all scenarios at once and improved.
+    Wherever the test of ``flexibility_index`` finds a failure, that
     point becomes a scenario. Ranges and limits are as for ``flexibility_index``.
 
     Args:
@@ -135,6 +137,9 @@ def resilient_design(
     for conditions in extremes:
         with suppress(InfeasibleError):
             starts.append(annealed(conditions, 0.5 / len(extremes)))
+    for conditions in [*extremes, year[0]] if rules.recovery_dt_min else ():
+        with suppress(InfeasibleError):
+            starts.insert(0, pinch_design(conditions.applied(problem), rules.recovery_dt_min))
 
     results = {}
     for number, scale in enumerate(scales):

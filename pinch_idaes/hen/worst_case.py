@@ -19,7 +19,7 @@ _ROUNDING_K = 1e-3  # a network this close to feasible at its own conditions has
 _GAP_LINEAR, _GAP_CURVED = 1e-6, 1e-4  # how close below a failure the next search is made
 _MOST_BOXES = 600
 _SAMPLES = 160
-_NIL = 1e-5
+_NIL = 1e-5  # of a typical scale
 
 
 class Boundary(NamedTuple):
@@ -34,8 +34,8 @@ class Boundary(NamedTuple):
 class WorstCase:
     """On curved streams a quick local test is trusted, until a failure that it would report is refuted."""
 
-    def __init__(self, plant: Operability, region: Region) -> None:
-        self.plant, self.region = plant, region
+    def __init__(self, plant: Operability, region: Region, typical_scale: float = 1.0) -> None:
+        self.plant, self.region, self.nil = plant, region, _NIL * typical_scale
         self._seen: dict[bytes, Operation] = {}
         self._thorough = False
         self.nominal = self._operation(region.nominal, thorough=True)
@@ -91,7 +91,7 @@ class WorstCase:
             critical = self._nearest(verdict.failure)
             scale = region.scale_of(critical)
             searched = scale * (1 - gap)
-            verdict = self.examine(searched) if scale > _NIL else Verdict(None, True)
+            verdict = self.examine(searched) if scale > self.nil else Verdict(None, True)
         proven = searched if verdict.proven else None
         for share in (0.99, 0.9) if self.is_provable and proven is None else ():
             if self._prover.examine(share * scale, self.fails, _MOST_BOXES).proven:
@@ -99,13 +99,13 @@ class WorstCase:
                 break
         if critical is None:
             return Boundary(scale, proven, None, (Limit(vanishing, "vanishes"),) if reach < limit else ())
-        past = min(max(scale * (1 + 1e-4), 10 * _NIL), reach) / scale
+        past = min(max(scale * (1 + 1e-4), 10 * self.nil), reach) / scale
         beyond = self._essential(critical * past) if self.fails(critical * past) else critical * past
         witness = beyond if self.fails(beyond) else critical
         if self._refuted(witness):
             return self.boundary(limit)
         limits = self.operate(witness).limits
-        if scale <= _NIL:
+        if scale <= self.nil:
             return Boundary(0.0, 0.0, region.nominal, limits)
         return Boundary(scale, proven, beyond / past, limits)
 
@@ -165,7 +165,7 @@ class WorstCase:
     def _nearest(self, failure: Floats) -> Floats:
         """From one failure to the nearest that worsening it and drawing it in can reach."""
         point = self._edge(self.worsen(failure, self.region.scale_of(failure)))
-        while (scale := self.region.scale_of(point)) > _NIL:
+        while (scale := self.region.scale_of(point)) > self.nil:
             worse = self.worsen(point, scale)
             if self.slack(worse) > self.slack(point) - TOLERANCE_K:
                 break
@@ -180,7 +180,7 @@ class WorstCase:
         The margin is often flat on the feasible side, so secants are drawn through failures alone.
         """
         inside, outside = 0.0, [(1.0, self.slack(failure))]
-        floor = 0.1 * _NIL / self.region.scale_of(failure)
+        floor = 0.1 * self.nil / self.region.scale_of(failure)
         misses = 0
         while (edge := outside[-1][0]) > floor and edge - inside > (width := 2e-7 * edge):
             guess = math.nan

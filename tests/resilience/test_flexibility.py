@@ -181,6 +181,14 @@ def test_a_stream_with_no_way_to_a_utility_takes_no_disturbance():
         network, supply_range_k=5, outlet_tolerance_k={"C": 4}
     ).index == pytest.approx(0.4)
     assert shift_estimate(network).index_kw == 0
+    large = replace(network, problem=Conditions(flow={"H": 1e4, "C": 1e4}).applied(network.problem))
+    assert pi.resilience_index(with_unit(large, "E", duty_kw=2e6)).index_kw == 0
+
+
+def test_a_proof_that_runs_out_of_effort_is_not_called_exact(monkeypatch):
+    monkeypatch.setattr("pinch_idaes.hen.propagation._MOST_WORK", 0)
+    found = pi.flexibility_index(grossmann_floudas_flow(), flow_range={"H2": (0, 0.8)}, **OR_BELOW)
+    assert (round(found.index, 3), found.proven_index, found.is_exact) == (0.148, None, False)
 
 
 def pinched_network():
