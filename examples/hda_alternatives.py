@@ -1,6 +1,6 @@
 """Six exchanger networks for the HDA process, ranked by profit and by resilience.
 
-Terrill and Douglas (1987) drew six networks that differ in whether the recycle column's pressure is raised,
+Terrill and Douglas drew six networks that differ in whether the recycle column's pressure is raised,
 so that its condenser drives the product column, and in how many reboilers the reactor effluent drives.
 The layouts here are reconstructions from that description, not copies of their figures.
 Run it with `python hda_alternatives.py`.

@@ -99,7 +99,7 @@ def flexibility_index(
     use_areas: bool = False,
     largest_index: float = 10.0,
 ) -> Flexibility:
-    """The index of Swaney and Grossmann: the largest multiple of the ranges in which nothing is infeasible.
+    """The largest multiple of the ranges in which nothing is infeasible.
 
     At each point the duties are set anew, as by bypasses, while splits keep their fractions. A range is
     one number for both ways or a pair (below, above): for every stream, or in a mapping by name.
@@ -150,7 +150,7 @@ def resilience_index(
     outlet_tolerance_k: Ranges = None,
     use_areas: bool = False,
 ) -> Resilience:
-    """The index of Saboo, Morari and Woodcock: the largest total load, however it falls on the streams.
+    """The index of Saboo et al. (1986): the largest total load, however it falls on the streams.
 
     A load is heat added to or taken from a stream at its supply end, CP times the change of temperature.
     With ``flows``, it may also come as a change of flow, times the stream's duty. ``streams`` names those

@@ -1,4 +1,4 @@
-"""Whether a network can be run at given conditions: the feasibility function of Halemane and Grossmann.
+"""Whether a network can be run at given conditions, and with what margin.
 
 The controls are the duties, as set by bypasses and utility valves. Split fractions stay as they are.
 """

@@ -23,7 +23,7 @@ class PinchRegion(Displayed):
     """The least and greatest pinch temperature, shifted and in K, and energy targets over a range.
 
     ``causes`` names the streams that set the pinch somewhere in the range. ``one_cause`` is true if one of
-    them does so everywhere, which is class 1 of Colberg and Morari; otherwise the pinch jumps or vanishes,
+    them does so everywhere, which is class 1 of Colberg et al.; otherwise the pinch jumps or vanishes,
     and a network at maximum recovery needs more units. ``t_shifted`` is None if there is never a pinch.
     """
 

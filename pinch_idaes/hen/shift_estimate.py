@@ -1,4 +1,4 @@
-"""The quick estimate of the resilience index by shifting loads (Saboo, Morari and Woodcock, 1985)."""
+"""The quick estimate of the resilience index by shifting loads through the units."""
 
 import math
 from collections.abc import Mapping

@@ -18,6 +18,7 @@ from .target_views import curve_series
 if TYPE_CHECKING:
     from ..hen.resilient_design import ResilientDesign
 
+_BARS_PX = 380
 _WAYS = {"load_kw": "at its supply", "flow": "by its flow"}
 
 
@@ -89,19 +90,21 @@ def index_table(found: Flexibility | Resilience, unit: TemperatureUnit = "C") ->
 def single_limits_chart(found: Resilience) -> Chart:
     """The load that each disturbance may bring alone. The index is the shortest reach of any."""
     limits = found.single_limits
-    chart = Chart(
-        "The load that each stream can take alone", "Change of duty, kW", height=150 + 34 * len(limits)
-    )
-    chart.y_range = (0.4 - len(limits), 0.9)
-    chart.y_label = "Disturbance"
+    names = [f"{limit.name} {_WAYS[limit.quantity]}" for limit in limits]
+    left, right = -max(limit.less_kw for limit in limits), max(limit.more_kw for limit in limits)
+    pixel, margin = (right - left or 1.0) / _BARS_PX, 70 + 7 * max(map(len, names))
+    chart = Chart("The change of duty in kW that each disturbance may bring alone")
+    chart.width, chart.height = _BARS_PX + margin + 70, 110 + 28 * len(limits)
+    chart.x_range, chart.y_range = (left - margin * pixel, right + 70 * pixel), (-len(limits) - 0.6, 0.7)
     for way in (-1, 1):
-        name = "Resilience index" * (way > 0)
-        chart.series.append(Series([way * found.index_kw] * 2, chart.y_range, name, HOT, "dashed"))
-    for row, limit in enumerate(limits):
-        chart.series.append(
-            Series([-limit.less_kw, limit.more_kw], [-row] * 2, colour=COLD, style="line+points")
-        )
-        chart.labels.append(Label(0, 0.32 - row, f"{limit.name} {_WAYS[limit.quantity]}"))
+        edge = [way * found.index_kw] * 2
+        chart.series.append(Series(edge, [0.5, 0.5 - len(limits)], colour=HOT, style="dashed"))
+    chart.labels.append(Label(0, -len(limits), f"index: ±{shown(found.index_kw)}", colour=HOT))
+    for row, (name, (_, _, less, more)) in enumerate(zip(names, limits, strict=True)):
+        chart.series.append(Series([-less, more], [-row] * 2, colour=COLD, style="line+points"))
+        chart.labels.append(Label(left - 60 * pixel, -row, name, "right"))
+        chart.labels.append(Label(-less - 8 * pixel, -row, shown(-less), "right", COLD))
+        chart.labels.append(Label(more + 8 * pixel, -row, shown(more), "left", COLD))
     return chart
 
 
