@@ -172,6 +172,20 @@ def test_installed_area_binds_where_off_design_rating_misses_a_target():
     assert pi.flexibility_index(network, supply_range_k=10).index > found.index
 
 
+def test_targets_and_utility_temperatures_may_be_uncertain():
+    # H2 is cooled to 303 K by water that comes in at 278 K: 25 K, less 5 K of approach, shared as 2 to 3.
+    ranges = {"target_range_k": {"H2": 2}, "supply_range_k": {"Water": 3}}
+    found = pi.flexibility_index(four_stream_plant(), **ranges, min_approach=5)
+    assert (found.index, found.limiting_exchanger, found.is_exact) == (pytest.approx(4), "Cooler2", True)
+    assert {**found.critical.t_supply, **found.critical.t_target} == pytest.approx({"Water": 290, "H2": 295})
+
+
+def test_a_failure_inside_the_box_is_found_among_other_parameters():
+    ranges = {"flow_range": {"H2": (0, 0.8), "H1": (0, 0.05)}, "supply_range_k": {"C1": 1, "H1": (0, 5)}}
+    found = pi.flexibility_index(grossmann_floudas_flow(), **ranges, **OR_BELOW)
+    assert (round(found.index, 3), found.is_exact) == (0.148, True)
+
+
 def test_a_stream_with_no_way_to_a_utility_takes_no_disturbance():
     streams = [pi.Stream("H", 450, 350, 2), pi.Stream("C", 300, 400, 2)]
     network = network_of(streams, [("E", "H", "C", 200.0)], {"H": ("E",), "C": ("E",)}, dt_min=10)
