@@ -35,7 +35,7 @@ CONCEPTS = {
     "saturated-steam": Concept(
         "compressors",
         {"water_flow_kg_h": (0, 25_000), "steam_flow_kg_h": (10_000, 40_000), **_INTERCOOLER},
-        {"steam_flow_kg_h": 25_000, "water_flow_kg_h": 10_000},
+        {"steam_flow_kg_h": 25_000, "water_flow_kg_h": 10_000, "intercooler_temperature_c": 105},
     ),
 }
 _ASSUMPTIONS = (
