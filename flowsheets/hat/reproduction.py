@@ -26,6 +26,8 @@ _HEADERS = (
 
 def reproduce(comparison: pi.Comparison) -> None:
     comparison.read(files(__package__) / "published.toml")
+    if not any(map(comparison.wants, ("9.1", OPTIMUM, NETWORK))):
+        return
     held, cycles = study(), []
 
     def at_published_pressures(pressures: dict[str, Any]) -> dict[str, float]:

@@ -12,7 +12,7 @@ from .plants import Plants
 
 SATURATOR, NETWORKS = "Saturator", "Networks"
 _DESIGN_SECONDS = 10
-_LIMITS = {"dt_min": 20, "tail_gas_temperature_c": 700}
+_LIMITS: dict[str, Any] = {"dt_min": 20, "tail_gas_temperature_c": 700}
 _A5 = _LIMITS | {"concept": "conventional", "steam_pressure_bar": 100}
 _B5 = _LIMITS | {"concept": "saturated"}
 
@@ -23,7 +23,7 @@ def reproduce(comparison: pi.Comparison) -> None:
 
     def quantities(inputs: dict[str, Any]) -> dict[str, float]:
         """At the row's flows, if it gives any, and at the best flows for its ΔTmin, if it gives one."""
-        found = {}
+        found: dict[str, float] = {}
         if flows := [name for name in inputs if name.endswith("_flow_kg_h")]:
             point = plants.evaluate(inputs)
             found |= {"power": point.objective, "threshold ΔTmin": point.threshold_dt_min}
@@ -82,11 +82,12 @@ def _add_saturator(comparison: pi.Comparison, plants: Plants) -> None:
         computed=ideal.threshold_dt_min,
         note="within 1 K of the targeting model's, since each of two curves is traced to 0.5 K",
     )
-    comparison.add_curves(SATURATOR, "B5 with the real saturator", ideal.streams, ideal.threshold_dt_min)
+    comparison.add_curves(SATURATOR, "Real saturator", ideal.streams, ideal.threshold_dt_min)
 
 
 def _add_networks(comparison: pi.Comparison, plants: Plants) -> None:
-    rows, costs = [], []
+    rows: list[tuple[Any, ...]] = []
+    costs = []
     for name, inputs in (("Conventional, A5", _A5), ("Saturated, B5", _B5)):
         comparison.tell(f"the network of {name}")
         best = plants.optimum(inputs)
