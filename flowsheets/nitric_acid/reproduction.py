@@ -13,8 +13,8 @@ from .plants import Plants
 SATURATOR, NETWORKS = "Saturator", "Networks"
 _DESIGN_SECONDS = 10
 _LIMITS: dict[str, Any] = {"dt_min": 20, "tail_gas_temperature_c": 700}
-_A5 = _LIMITS | {"concept": "conventional", "steam_pressure_bar": 100}
-_B5 = _LIMITS | {"concept": "saturated"}
+_A5: dict[str, Any] = _LIMITS | {"concept": "conventional", "steam_pressure_bar": 100}
+_B5: dict[str, Any] = _LIMITS | {"concept": "saturated"}
 
 
 def reproduce(comparison: pi.Comparison) -> None:
