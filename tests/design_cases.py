@@ -5,6 +5,7 @@ import random
 from target_cases import K, four_streams, lecture_2
 
 import pinch_idaes as pi
+from pinch_idaes.model.assumptions import with_defaults
 from support import celsius_streams
 
 
@@ -70,3 +71,33 @@ def random_problem(family, seed, most_streams=7):
     dt_min = 10 if family == "tied" else rng.choice([5, 10, 13.7, 20])
     law = pi.CostLaw(fixed=8000, coefficient=500, exponent=0.75)
     return pi.Problem(streams, utilities, dt_min=dt_min, exchanger_cost=law, match_rules=rules)
+
+
+def lecture_network():
+    """The six-unit network of Omidkhah's lecture 7."""
+    loads = [("A", "S2", "S3", 240), ("B", "S4", "S1", 90), ("C", "S2", "S1", 90), ("D", "S4", "S1", 30)]
+    loads += [("Heater", "Steam", "S1", 20), ("Cooler", "S4", "Water", 60)]
+    paths = {"S1": ["D", "C", "B", "Heater"], "S2": ["A", "C"], "S3": ["A"], "S4": ["B", "D", "Cooler"]}
+    utilities = [pi.Utility("Steam", "hot", 200 + K), pi.Utility("Water", "cold", 10 + K)]
+    problem = with_defaults(pi.Problem(four_streams(), utilities, dt_min=10))
+    return pi.rate(pi.Network(problem, [pi.Exchanger(*row) for row in loads], paths))
+
+
+def least_margin(network):
+    """By how many K the closest exchanger clears ΔTmin, or the sum of its streams' own contributions."""
+    half = network.problem.dt_min / 2
+    own = {s.name: s.dt_contribution for s in network.problem.streams if s.dt_contribution is not None}
+    units = [unit for unit in network.exchangers if unit.rating.approach]
+    return min((u.rating.approach - own.get(u.hot, half) - own.get(u.cold, half) for u in units), default=0)
+
+
+def published_problem(case):
+    """An instance of Letsios, Kouyialis and Misener (2018): a utility is all at its supply."""
+    return pi.Problem(
+        [pi.Stream(s["name"], s["t_supply"] + K, s["t_target"] + K, s["cp"]) for s in case["streams"]],
+        [
+            pi.Utility(u["name"], u["kind"], u["t_supply"] + K, price_per_kw_year=u["price"])
+            for u in case["utilities"]
+        ],
+        dt_min=case["dt_min"],
+    )

@@ -43,8 +43,8 @@ def members_of(balance: Balance, problem: Problem, loads_kw: Mapping[str, float]
 def allowed_pairs(problem: Problem, members: Sequence[Stream]) -> Mask:
     """Which members may meet, in either order: a hot and a cold one, not both utilities, not forbidden."""
     utilities = {u.name for u in problem.utilities}
-    hot = np.array([s.kind == "hot" for s in members])
-    bought = np.array([s.name in utilities for s in members])
+    hot = np.array([s.kind == "hot" for s in members], dtype=bool)
+    bought = np.array([s.name in utilities for s in members], dtype=bool)
     allowed = np.outer(hot, ~hot) & ~np.outer(bought, bought)
     rows = {s.name: row for row, s in enumerate(members)}
     for rule in problem.match_rules:
@@ -66,6 +66,6 @@ def heat_below(members: Sequence[Stream], dt_min: float) -> tuple[Array, Array]:
     below = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
     below *= duties / below[:, -1:]
     flats = np.flatnonzero(np.diff(levels) == 0)
-    hot = np.array([[s.kind == "hot"] for s in members])
+    hot = np.array([[s.kind == "hot"] for s in members], dtype=bool)
     between = np.where(hot, below[:, flats], below[:, flats + 1])
     return np.insert(levels, flats + 1, levels[flats]), np.insert(below, flats + 1, between, axis=1)

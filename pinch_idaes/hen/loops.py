@@ -16,7 +16,7 @@ from .relaxation import rebalanced, without
 from .servable import least_approach
 
 _COMPARED = 8  # removals that work, from the smallest unit up, of which the cheapest is made
-_FREE_WORK = 6000  # removals tried, times the units of the network
+_FREE_WORK = 2500  # removals tried, times the units of the network
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def relaxation_steps(
     approaches = _approaches(network, at_approach(network.problem, dt_min).dt_min or 0.0)
     rounding = 1e-8 * sum(stream.duty_kw for stream in network.problem.streams)
     most = first.hot_utility_kw + (math.inf if max_penalty_kw is None else max_penalty_kw) + rounding
-    steps = []
+    steps: list[LoopBreak] = []
     while True:
         tried = (
             (loop, rebalanced(without(network, loop[:1]), approaches)) for loop in _loops_by_unit(network)

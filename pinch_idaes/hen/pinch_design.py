@@ -17,7 +17,7 @@ from .intervals import allowed_pairs, at_approach, heat_below, members_of
 from .loops import break_free_loops, wanted_approaches
 from .pinch_remainder import Match, Members, Remainder
 from .pinch_search import design_region
-from .rating import rate
+from .rating import may_overshoot, rate
 from .servable import check_servable, least_approach
 
 
@@ -62,8 +62,8 @@ def pinch_design(problem: Problem, dt_min: float | None = None) -> Network:
     used = ", ".join(f"'{name}'" for name, load in mix.loads_kw.items() if load)
     raise InfeasibleError(
         f"no network was found for the target loads of {used} at ΔTmin = {dt_min:g} K: each heater and "
-        "cooler must take its utility all the way from supply to target temperature. State a utility "
-        "with a narrower range, or give it as a process stream"
+        "cooler must take its utility all the way from supply to target temperature, and no utility may "
+        "serve another. State a utility with a narrower range, or give it as a stream with a soft target"
     )
 
 
@@ -103,20 +103,27 @@ def _matches(problem: Problem, streams: Sequence[Stream], balance: Balance) -> l
         return []
     names = {u.name for u in problem.utilities}
     utility = np.array([s.name in names for s in streams])
+    whole = {s.name: s for s in problem.streams}
     levels, below = heat_below(streams, balance.dt_min)
     members = Members(
         allowed=allowed_pairs(problem, streams),
         utility=utility,
         ranged=utility & np.array([s.t_supply != s.t_target for s in streams]),
+        cp_beyond=np.array(
+            [
+                s.duty_kw / abs(s.t_supply - s.t_target) if may_overshoot(whole.get(s.name, s)) else 0.0
+                for s in streams
+            ]
+        ),
         negligible=np.minimum(balance.tolerance, 1e-7 * below[:, -1]),
         dt_min=balance.dt_min,
         tolerance=balance.tolerance,
         restricted=any(rule.forbidden for rule in problem.match_rules),
     )
     hot = np.array([s.kind == "hot" for s in streams])
-    whole = Remainder(members, np.arange(len(streams)), hot, levels, below, np.zeros(len(streams)))
+    everything = Remainder(members, np.arange(len(streams)), hot, levels, below, np.zeros(len(streams)))
     matches = []
-    for region in whole.regions()[::-1]:
+    for region in everything.regions()[::-1]:
         if (found := design_region(region)) is None:
             return None
         matches += found

@@ -44,11 +44,13 @@ class Members:
     """What holds for the streams and utilities throughout. ``negligible`` is each one's kW of rounding.
 
     A ``ranged`` utility runs from its supply to its target temperature in every exchanger.
+    ``cp_beyond`` is the CP of a stream past its target, and 0 where that is unknown.
     """
 
     allowed: Mask
     utility: Mask
     ranged: Mask
+    cp_beyond: Array
     negligible: Array
     dt_min: float
     tolerance: float
@@ -148,7 +150,12 @@ class Remainder:
 
         needs, needed = {}, np.zeros(len(moved))
         for (giver, taker), load in loads.items():
-            need = float(flow_needed(used[giver] * (load / moved[giver]), below[taker]))
+            room = below[taker]
+            if self.ranged[giver]:
+                # A heater with a wide range may have to share a split, and take its branch past the target.
+                top = levels[np.argmax(room >= room[-1] * (1 - 1e-12))]
+                room = room + self.members.cp_beyond[self.ids[taker]] * np.maximum(levels - top, 0.0)
+            need = float(flow_needed(used[giver] * (load / moved[giver]), room))
             if self.ranged[taker] and need > load / self.heat[taker] * (1 + ROUNDING):
                 return None
             needs[giver, taker] = need

@@ -63,7 +63,7 @@ def rebalanced(
 
 
 class _Structure:
-    """The variables are each load, as a share of its smaller stream's duty, and then each branch's fraction."""
+    """The variables are each load, as a share of its smaller stream's duty, then each branch's fraction."""
 
     def __init__(
         self, network: Network, approaches: Mapping[str, float], held_kw: Mapping[str, float]
@@ -108,8 +108,9 @@ class _Structure:
                 return None if merit == np.inf else x
             trial, predicted = step
             shortfall = self.shortfall(trial)
-            reached = self.costs @ trial + _SHORTFALL_COST * shortfall
-            stalled = merit - predicted < 1e-9 + 1e-3 * max(predicted - self.costs @ trial, 0.0)
+            utility_cost = float(self.costs @ trial)
+            reached = utility_cost + _SHORTFALL_COST * shortfall
+            stalled = merit - predicted < 1e-9 + 1e-3 * max(predicted - utility_cost, 0.0)
             if reached < merit:
                 x, merit = trial, reached
             else:
@@ -178,7 +179,7 @@ class _Structure:
         spans: dict[tuple[str, str], tuple[Array, Array]] = {}
         branches = count(len(self.scales))
         zero = np.zeros(x.shape[1])
-        margins = []
+        margins: list[Array] = []
 
         def walk(stream: Stream, path: Path, position: Array, flow: Array) -> Array:
             for item in path:

@@ -154,7 +154,8 @@ def _existing(network: Network, problem: Problem, names: Sequence[str]) -> Itera
     rated = rate(replace(network, problem=replace(problem, shell_and_tube=None)))
     for unit in named_units(rated, names):
         hot, cold = sides.get((unit.name, "hot")), sides.get((unit.name, "cold"))
-        yield _Placed(unit.duty_kw, hot, cold, unit.area_m2 or 0.0, unit.rating and unit.rating.approach)
+        approach = unit.rating.approach if unit.rating else None
+        yield _Placed(unit.duty_kw, hot, cold, unit.area_m2 or 0.0, approach)
 
 
 def _proposed(problem: Problem, match: ProposedMatch) -> _Placed:
@@ -192,7 +193,7 @@ def _side(problem: Problem, match: ProposedMatch, kind: Kind) -> Side:
 
 
 def _left_of(stream: Stream, placed: Sequence[_Placed], problem: Problem, *, remixed: bool) -> list[Stream]:
-    """The stream less the matches: a part for each stretch with flow left, named H1, or H1 (1), H1 (2), ..."""
+    """The stream less the matches: a part for each stretch with flow left: H1, or H1 (1), H1 (2), ..."""
     taken = [
         (side.inlet, side.outlet, unit.duty_kw / (side.outlet - side.inlet))
         for unit in placed

@@ -1,0 +1,62 @@
+import json
+from dataclasses import replace
+
+import pytest
+from design_cases import WORKED_EXAMPLES, published_problem, random_problem
+from pytest import approx
+from target_cases import cheapest_by_transport, four_streams
+
+import pinch_idaes as pi
+from pinch_idaes.report.pinch_design_views import fewest_matches_table
+from support import outside_file
+
+pytestmark = pytest.mark.component
+
+
+def pairs(found):
+    return {(match.hot, match.cold) for match in found.matches}
+
+
+def test_the_proven_published_counts_up_to_15_streams():
+    instances = json.loads(outside_file("published-targets.json").read_text())["instances"]
+    small = [case for case in instances if len(case["streams"]) <= 15]
+    assert len(small) == 12
+    for case in small:
+        found = pi.fewest_matches(published_problem(case), time_s=600)
+        assert (found.count, found.proven) == (case["min_matches"]["best_known"], True), case["name"]
+
+
+def test_a_pair_counts_once_or_once_in_each_region():
+    problem = WORKED_EXAMPLES["lecture 2"][0]
+    assert pi.fewest_matches(problem, 10).count == 6
+    table = fewest_matches_table(pi.fewest_matches(problem, 10, by_region=True))
+    assert [row[3] for row in table.rows] == [0, 0, 0, 0, 1, 1, 1]
+    assert table.note == "7 matches: the fewest possible."
+
+
+@pytest.mark.parametrize("family", ["straight", "tied", "curved", "levels", "forbidden"])
+def test_the_matches_alone_meet_the_target_and_no_design_has_fewer(family):
+    for seed in range(6):
+        problem = random_problem(family, seed, 6)
+        found, network = pi.fewest_matches(problem), pi.pinch_design(problem)
+        assert found.proven and found.count <= len({(unit.hot, unit.cold) for unit in network.exchangers})
+        for stream in problem.streams:
+            assert sum(m.duty_kw for m in found.matches if stream.name in m[:2]) == approx(stream.duty_kw)
+        names = [side.name for side in (*problem.streams, *problem.utilities)]
+        others = {(hot, cold) for hot in names for cold in names} - pairs(found)
+        cost = cheapest_by_transport(problem.streams, problem.dt_min, problem.utilities, others)
+        assert cost == approx(network.utility_cost, rel=1e-6, abs=1e-4)
+
+
+def test_required_matches():
+    problem = pi.Problem(four_streams(), dt_min=10)
+    assert ("S4", "S3") not in pairs(pi.fewest_matches(problem))
+    found = pi.fewest_matches(replace(problem, match_rules=[pi.MatchRule("S4", "S3", min_duty_kw=50)]))
+    assert sum(m.duty_kw for m in found.matches if m[:2] == ("S4", "S3")) >= 50 - 1e-6
+    with pytest.raises(pi.InfeasibleError, match="required"):
+        pi.fewest_matches(replace(problem, match_rules=[pi.MatchRule("S4", "S3", min_duty_kw=150)]))
+
+
+def test_nothing_to_match():
+    exhaust = pi.Stream("Exhaust", 500, 400, 1, soft_target=True)
+    assert pi.fewest_matches(pi.Problem([exhaust]), 10).count == 0
