@@ -99,7 +99,12 @@ def test_a_design_repeats_exactly():
         (LECTURE_1, 0, pi.InputError, "above 0"),
         (replace(LECTURE_1, min_approach=15), 10, pi.InputError, "min_approach"),
         (replace(LECTURE_1, max_units=4), 10, pi.InfeasibleError, "max_units is 4"),
-        (replace(LECTURE_1, utilities=[pi.Utility("LP", "hot", 350)]), 10, pi.InfeasibleError, "reach of 'LP'"),
+        (
+            replace(LECTURE_1, utilities=[pi.Utility("LP", "hot", 350)]),
+            10,
+            pi.InfeasibleError,
+            "reach of 'LP'",
+        ),
     ],
 )
 def test_refusals(problem, dt_min, error, message):
