@@ -1,8 +1,10 @@
+from . import charts as charts
 from . import targets as targets
 from .files.network_file import load_network as load_network
 from .files.network_file import save_network as save_network
 from .files.problem_file import load_problem as load_problem
 from .files.problem_file import save_problem as save_problem
+from .files.site_file import load_site as load_site
 from .files.table_file import load_table as load_table
 from .files.table_file import save_table as save_table
 from .files.table_file import to_frame as to_frame

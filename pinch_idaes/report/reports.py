@@ -25,7 +25,7 @@ def run_report(result: Optimum, network: Network, provenance: Mapping[str, Any])
     )
     report.add(
         "The outer loop",
-        history_chart(result, "objective", result.objective_name),
+        history_chart(result),
         history_chart(result, "threshold_dt_min", "Threshold ΔTmin, K"),
         history_table(result),
     )

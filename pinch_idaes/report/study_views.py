@@ -17,7 +17,9 @@ def result_table(result: Evaluation) -> Table:
     return Table("Optimum" if isinstance(result, Optimum) else "Evaluation", ("Quantity", "Value"), rows)
 
 
-def history_chart(result: Optimum, column: str, label: str) -> Chart:
+def history_chart(result: Optimum, column: str = "objective", label: str = "") -> Chart:
+    """A column of the history against the number of the evaluation."""
+    label = label or (result.objective_name if column == "objective" else column)
     chart = Chart(f"{label} by evaluation", "Evaluation", label, height=300)
     history = result.history[result.history[column].abs() < float("inf")]
     for name, feasible, colour in (("Feasible", True, GOOD), ("Infeasible", False, HOT)):

@@ -4,7 +4,7 @@ import typer
 
 from ..inputs import ProblemInput, takes_problem
 from ..options import Json, Out, results_folder
-from ..output import Answer, command_line
+from ..output import Answer, command_line, save_report
 
 
 @takes_problem
@@ -26,12 +26,13 @@ def command(
     from ...report.target_reports import notes_tables, supertarget_report
     from ...targets.cost import supertarget
 
-    files = [results_folder(out, source.file) / "report.html"] if out else []
+    folder = results_folder(out, source.file) if out else None
     problem = with_defaults(source.load())
     with naming(source.file):
         found = supertarget(problem, low=low, high=high, points=points)
-    for path in files:
-        supertarget_report(problem, found, {"Command": command_line()}).save(path)
+    files = (
+        save_report(supertarget_report(problem, found, {"Command": command_line()}), folder) if folder else []
+    )
     step = max(len(found.curve) // 12, 1)
     brief = replace(
         found, curve=tuple(p for n, p in enumerate(found.curve) if n % step == 0 or p is found.best)

@@ -1,7 +1,7 @@
 from ...model.errors import require_number
 from ..inputs import ProblemInput, takes_problem
 from ..options import DtMin, Json, Out, results_folder
-from ..output import Answer, command_line
+from ..output import Answer, command_line, save_report
 
 _USUAL_DT_MIN = 10.0
 
@@ -23,7 +23,7 @@ def command(
 
     if dt_min is not None:
         require_number("--dt-min", dt_min, least=0)
-    files = [results_folder(out, source.file) / "report.html"] if out else []
+    folder = results_folder(out, source.file) if out else None
     problem = source.load()
     dt_min = problem.dt_min if dt_min is None else dt_min
     if dt_min is None:
@@ -32,6 +32,5 @@ def command(
         problem = replace(problem, assumptions=(*problem.assumptions, assumed))
     with naming(source.file):
         summary = summarize(problem, dt_min)
-    for path in files:
-        target_report(summary, {"Command": command_line()}).save(path)
+    files = save_report(target_report(summary, {"Command": command_line()}), folder) if folder else []
     return Answer(summary_document(summary), summary_tables(summary), files)
