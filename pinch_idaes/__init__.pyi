@@ -8,6 +8,7 @@ from .files.site_file import load_site as load_site
 from .files.table_file import load_table as load_table
 from .files.table_file import save_table as save_table
 from .files.table_file import to_frame as to_frame
+from .hen.conditions import Conditions as Conditions
 from .hen.design import design as design
 from .hen.design import design_alternatives as design_alternatives
 from .hen.flexibility import flexibility_index as flexibility_index

@@ -12,6 +12,7 @@ import pandas as pd
 from ..model.errors import ConvergenceError, InfeasibleError
 from ..model.progress import Progress
 from ..simulator.model_state import Snapshot
+from ..targets.threshold import surplus_by_stream
 from .results import MEASURES, Evaluation, Optimum
 from .search import Outcome, Point, Search
 
@@ -47,6 +48,7 @@ class _Loop:
         self._best: tuple[Evaluation, Snapshot] | None = None
         self._nearest: tuple[float, Evaluation] | None = None
         self._scales: list[float] = []
+        self._pinchable: list[Any] = []
 
     def evaluate(self, point: Point) -> Outcome | None:
         bounds = self._study.bounds.items()
@@ -88,12 +90,20 @@ class _Loop:
         )
 
     def _margins(self, found: Evaluation) -> tuple[float, ...]:
-        """The surplus and the constraints, each scaled to the order of one by the first evaluation."""
+        """The surplus at each stream and the constraints, scaled to the order of one by the first point."""
+        by_stream = surplus_by_stream(found.streams, self._study.dt_min, self._study.allowances_kw)
         if not self._scales:
-            self._scales = [sum(stream.duty_kw for stream in found.streams) / 10]
+            self._pinchable = list(by_stream) or [None] * (found.heat_surplus_kw < math.inf)
+            self._scales = [sum(stream.duty_kw for stream in found.streams) / 10] * len(self._pinchable)
             self._scales += [max(abs(number), 1.0) for number in found.constraints.values()]
-        margins = zip((found.heat_surplus_kw, *found.constraints.values()), self._scales, strict=True)
-        return tuple(number / scale for number, scale in margins if number != math.inf)
+        # Streams come and go as their duties vanish, but the optimiser needs the same margins each time,
+        # and the least of them must be the surplus itself.
+        slack = max([found.heat_surplus_kw, *by_stream.values()])
+        surpluses = [max(by_stream.get(key, slack), found.heat_surplus_kw) for key in self._pinchable]
+        if surpluses:
+            surpluses[surpluses.index(min(surpluses))] = found.heat_surplus_kw
+        margins = zip((*surpluses, *found.constraints.values()), self._scales, strict=True)
+        return tuple(number / scale for number, scale in margins)
 
     def _record(
         self, parameters: dict[str, float], found: Evaluation | None, error: str, started: float

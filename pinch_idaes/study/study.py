@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pyomo.environ import value
 
 from ..model.assumptions import with_defaults
 from ..model.costs import CostLaw
 from ..model.errors import ConvergenceError, InputError, did_you_mean, require_number
+from ..model.network import Network
 from ..model.problem import Problem
 from ..model.progress import Progress
 from ..model.utility import Utility
@@ -21,6 +22,9 @@ from ..targets.threshold import allowances, heat_surplus, threshold_dt_min
 from .loop import optimize
 from .parameters import Parameters, entries, short_name
 from .results import Evaluation, Optimum
+
+if TYPE_CHECKING:
+    from ..simulator.written_back import WrittenBack
 
 _SHORTEST_STEP = 1 / 16  # of the way from the last solved point to the next
 
@@ -78,7 +82,7 @@ class Study:
         if hot_utility_kw is None and cold_utility_kw is None and _is_function(self._objective):
             hot_utility_kw = math.inf
         self._allowance = hot_utility_kw, cold_utility_kw
-        self._limits = allowances(*self._allowance)
+        self.allowances_kw = allowances(*self._allowance)
         self._extraction = dict(extraction or {})
         self._utilities, self._exchanger_cost = tuple(utilities), exchanger_cost
         self._min_approach, self._assumptions = min_approach, tuple(assumptions)
@@ -128,8 +132,14 @@ class Study:
         return evaluation
 
     def extract(self) -> Extraction:
-        """The streams where the model now is, with the study's options: what to give ``write_back``."""
+        """The streams where the model now is, with the study's options."""
         return extract(self.model, **{"dt_min": self.dt_min} | self._extraction)
+
+    def write_back(self, network: Network, **options: Any) -> "WrittenBack":
+        """``write_back`` on the study's model, where it now is, with the study's joined streams."""
+        from ..simulator.write_back import write_back
+
+        return write_back(network, self.model, **{"join": self._extraction.get("join", ())} | options)
 
     def optimize(
         self,
@@ -221,12 +231,16 @@ class Study:
             objective_name=self.objective_name,
             objective=math.nan,
             feasible=surplus >= 0,
-            threshold_dt_min=threshold_dt_min(streams, self._limits.get("hot"), self._limits.get("cold")),
+            threshold_dt_min=threshold_dt_min(
+                streams, self.allowances_kw.get("hot"), self.allowances_kw.get("cold")
+            ),
             heat_surplus_kw=surplus,
             constraints={},
             targets=target(streams, self.dt_min),
             problem=with_defaults(
-                problem, heating=self._limits.get("hot") != 0, cooling=self._limits.get("cold") != 0
+                problem,
+                heating=self.allowances_kw.get("hot") != 0,
+                cooling=self.allowances_kw.get("cold") != 0,
             ),
         )
         constraints = {name: _measure(name, limit, point) for name, limit in self._constraints.items()}

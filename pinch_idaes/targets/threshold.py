@@ -1,12 +1,15 @@
 """The largest approach that a utility allowance permits, and the heat to spare at a given approach."""
 
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
 from math import inf
 
 from ..model.errors import InputError, require_number
 from ..model.stream import Curve, Kind, Stream
 from .cascade import binding, cascade, net_cascade, shift_of
 from .energy import RELATIVE_TOLERANCE, check_dt_min, checked_streams
+
+_SAME_K = 1e-6
 
 
 def threshold_dt_min(
@@ -61,26 +64,54 @@ def allowances(hot_utility_kw: float | None, cold_utility_kw: float | None) -> d
     return limits
 
 
+def surplus_by_stream(
+    streams: Iterable[Stream], dt_min: float, limits: Mapping[Kind, float]
+) -> dict[tuple[Kind, str], float]:
+    """For each allowance and stream, the least surplus at the stream's own nodes.
+
+    A pinch lies at some stream's node, so the least of these is ``heat_surplus``. That has a kink where
+    the pinch moves from one stream to another; an optimiser that is given these sees none.
+    """
+    found = {}
+    for kind, allowance in limits.items():
+        bound = binding(streams, kind)
+        points = sorted(_cascade_in_demand(bound, kind, dt_min))
+        for stream in bound:
+            shift, heats = shift_of(stream, dt_min), []
+            for t, _ in stream.curve:
+                near = (bisect_left(points, (t + shift + side * _SAME_K,)) for side in (-1, 1))
+                heats += [heat for _, heat in points[slice(*near)]]
+            if heats:
+                found[kind, stream.name] = allowance + min(heats)
+    return found
+
+
 def _spare(streams: list[Stream], utility: Kind, dt_min: float) -> float:
-    """The least heat cascading past any point that has demand above it (for cold utility: mirrored)."""
+    if all(s.kind == utility for s in streams):
+        return sum(s.duty_kw for s in streams)
+    return min(heat for _, heat in _cascade_in_demand(streams, utility, dt_min))
+
+
+def _cascade_in_demand(streams: list[Stream], utility: Kind, dt_min: float) -> list[tuple[float, float]]:
+    """(shifted K, kW cascading) at each point that has demand above it (for cold utility: mirrored)."""
     sign = 1 if utility == "hot" else -1
     served = [s for s in streams if s.kind != utility]
     if not served:
-        return sum(s.duty_kw for s in streams)
+        return []
     temperatures, net = net_cascade(streams, dt_min)
     if utility == "cold":
         temperatures, net = temperatures[::-1], [heat - net[-1] for heat in reversed(net)]
+    points = list(zip(temperatures, net, strict=True))
     # At the far end of the demand nothing has been asked yet; counting it would hide any surplus.
     end = max(sign * (s.t_target + shift_of(s, dt_min)) for s in served)
-    inside = [heat for t, heat in zip(temperatures, net, strict=True) if sign * t < end - 1e-6]
+    inside = [point for point in points if sign * point[0] < end - _SAME_K]
     lasts = [(s.curve[-2][0], s.t_target, shift_of(s, dt_min)) for s in served]
-    if any(before == last and sign * (last + shift) >= end - 1e-6 for before, last, shift in lasts):
+    if any(before == last and sign * (last + shift) >= end - _SAME_K for before, last, shift in lasts):
         # A flat segment there has asked for all its heat by the last point at that temperature.
-        inside.append(net[len(net) - len(inside) - 1])
-    least = min(net)
-    if not inside or least < -RELATIVE_TOLERANCE * sum(s.duty_kw for s in streams):
-        return least
-    return min(inside)
+        inside.append(points[len(points) - len(inside) - 1])
+    tightest = min(points, key=lambda point: point[1])
+    is_short = tightest[1] < -RELATIVE_TOLERANCE * sum(s.duty_kw for s in streams)
+    return [*inside, tightest] if is_short or not inside else inside
 
 
 def _threshold(streams: list[Stream], utility: Kind, allowance: float) -> float:

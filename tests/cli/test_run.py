@@ -61,7 +61,8 @@ def test_the_example_gives_one_answer_as_a_script_and_as_a_study(tmp_path):
     script = subprocess.run(
         [sys.executable, EXAMPLE], cwd=tmp_path, capture_output=True, text=True, check=True
     )
-    answer = run_json("run", EXAMPLE, "--time", 1, cwd=tmp_path)
+    answer = run_json("run", EXAMPLE, "--time", 1, "--write-back", cwd=tmp_path)
+    assert answer["worst_outlet_error_k"] < 1
     assert answer["threshold_dt_min"] == pytest.approx(20, abs=0.1)
     assert f"{answer['objective']['value']:.0f} kW" in script.stdout
 

@@ -28,6 +28,9 @@ def command(
     global_search: Annotated[
         bool, typer.Option("--global", help="Search the whole range, not from the start.")
     ] = False,
+    write_back: Annotated[
+        bool, typer.Option("--write-back", help="Also build the network in IDAES, solve it and compare.")
+    ] = False,
     time_s: Seconds = 10.0,
     seed: Seed = 0,
     workers: Workers = None,
@@ -64,13 +67,25 @@ def command(
         from ...hen.design import design
 
         network = design(result.problem, time_s=time_s, seed=seed, workers=workers, progress=progress)
+    save_network(network, files[2])
+    checks = []
+    if write_back:
+        with steps("Solve it in IDAES"):
+            from ...report.simulator_views import written_exchanger_table, written_outlet_table
+
+            written = prepared.write_back(network)
+        checks = [written_exchanger_table(written), written_outlet_table(written)]
+        document["worst_outlet_error_k"] = written.worst_outlet_error_k
     with steps("Write the report"):
-        save_network(network, files[2])
         provenance = {"Command": command_line(), "Solver": solver_description(), "Seed": seed}
         report = run_report(result, network, provenance)
+        if checks:
+            report.add("The network in IDAES", *checks)
         report.add("Time", steps.table())
         files += save_report(report, folder)
     document |= {"total_annual_cost": network.total_annual_cost, "seconds": steps.seconds}
     write_atomically(files[0], to_json(document))
     tables = [result_table(result), targets_table(result.targets, result.threshold_dt_min)]
-    return Answer(document, [*tables, network_table(network), exchanger_table(network), steps.table()], files)
+    return Answer(
+        document, [*tables, network_table(network), exchanger_table(network), *checks, steps.table()], files
+    )
