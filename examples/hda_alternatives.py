@@ -11,7 +11,6 @@ from dataclasses import replace
 from pyomo.environ import value
 
 import pinch_idaes as pi
-from pinch_idaes.hen.resilient_design import size_layout
 from pinch_idaes_flowsheets import hda
 
 FEED, EFFLUENT = "fs.feed_heater", "fs.effluent_cooler"
@@ -67,7 +66,7 @@ def layout(problem, shifted, groups):
 
 def assess(network):
     """The cheapest sizes at the nominal point, and the flexibility that the margins give them."""
-    design = size_layout(network, min_approach=APPROACH_K)
+    design = pi.size_layout(network, min_approach=APPROACH_K)
     units = [
         replace(e, area_m2=e.area_m2 and e.area_m2 * (1 + SPARE_AREA)) for e in design.network.exchangers
     ]

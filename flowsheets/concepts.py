@@ -12,8 +12,6 @@ def parse_concept(
     parts = {part.strip() for part in concept.split("+")}
     chosen = parts - set(variants) or {next(iter(concepts))}
     if len(chosen) > 1 or not chosen <= set(concepts):
-        raise pi.InputError(
-            f"{study} has no concept '{concept}'. Known: {', '.join(concepts)}, "
-            f"to which may be added {' and '.join('+' + variant for variant in variants)}."
-        )
+        additions = f", to which may be added +{' and +'.join(variants)}" if variants else ""
+        raise pi.InputError(f"{study} has no concept '{concept}'. Known: {', '.join(concepts)}{additions}.")
     return chosen.pop(), parts & set(variants)

@@ -7,6 +7,7 @@ from .report.capital_views import area_chart, supertarget_chart, units_chart, ut
 from .report.design_views import cost_against_units_chart
 from .report.grid_diagram import grid_diagram
 from .report.network_views import profile_charts
+from .report.pinch_design_views import driving_force_chart
 from .report.resilience_views import pinch_region_chart, single_limits_chart, trade_off_chart
 from .report.retrofit_target_views import area_energy_chart, investment_chart
 from .report.screen_views import feasibility_maps, pareto_chart
@@ -26,6 +27,7 @@ __all__ = [
     "balance_chart",
     "composite_chart",
     "cost_against_units_chart",
+    "driving_force_chart",
     "electricity_price_charts",
     "exergy_chart",
     "feasibility_maps",

@@ -58,6 +58,14 @@ def study(concept: str = "conventional") -> pi.Study:
         },
         maximize=fs.thermal_efficiency_percent,
         dt_min=10,
+        outputs={
+            name: fs.component(name)
+            for name in (
+                "efficiency_without_losses_percent",
+                "efficiency_with_losses_percent",
+                "specific_work_kj_kg",
+            )
+        },
         constraints={"second_stage_rise_bar": fs.second_stage_pressure_bar - fs.first_stage_pressure_bar},
         # The curves run within 10 to 30 K of each other for 700 K, so they are traced closely.
         extraction={"options": options, "tolerance_k": 0.2},

@@ -6,6 +6,7 @@ from pyomo.environ import value
 
 import pinch_idaes as pi
 
+from ..concepts import parse_concept
 from . import economics, flowsheet
 
 _ASSUMPTIONS = (
@@ -31,8 +32,7 @@ def solved_flowsheet(reactor_outlet_k: float | None = None) -> Any:
 
 
 def study(concept: str = "conventional") -> pi.Study:
-    if concept != "conventional":
-        raise pi.InputError(f"hda has no concept '{concept}'. Known: conventional.")
+    parse_concept("hda", concept, ["conventional"], [])
     m = solved_flowsheet()
     fs = m.fs
     films = {fs.feed_heater: 0.6, fs.effluent_cooler: 0.6, fs.stabiliser_bottoms_cooler: 1.0}

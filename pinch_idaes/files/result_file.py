@@ -32,6 +32,7 @@ def result_document(result: Evaluation) -> dict[str, Any]:
         "hot_utility_kw": result.hot_utility_kw,
         "cold_utility_kw": result.cold_utility_kw,
         "constraints": dict(result.constraints),
+        "outputs": dict(result.outputs),
     }
     if isinstance(result, Optimum):
         document |= {"evaluations": result.evaluations, "history": result.history.to_dict("records")}

@@ -11,7 +11,7 @@ def result_table(result: Evaluation) -> Table:
         *result.parameters.items(),
         *result.constraints.items(),
     ]
-    rows.append(("feasible", result.feasible))
+    rows += [*result.outputs.items(), ("feasible", result.feasible)]
     if isinstance(result, Optimum):
         rows.append(("flowsheet evaluations", result.evaluations))
     return Table("Optimum" if isinstance(result, Optimum) else "Evaluation", ("Quantity", "Value"), rows)

@@ -114,7 +114,9 @@ class _Loop:
             "seconds": perf_counter() - started,
             "error": error,
         }
-        self._rows.append(parameters | measures | dict(found.constraints if found else {}) | status)
+        self._rows.append(
+            parameters | measures | ({**found.constraints, **found.outputs} if found else {}) | status
+        )
         if self._progress:
             best = f", best {self._best[0].objective:,.6g}" if self._best else ""
             self._progress(None, f"{len(self._rows)} evaluations{best}")

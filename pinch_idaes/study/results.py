@@ -32,6 +32,7 @@ class Evaluation:
     threshold_dt_min: float
     heat_surplus_kw: float
     constraints: Mapping[str, float]
+    outputs: Mapping[str, float]
     targets: Targets
     problem: Problem = field(repr=False)
 

@@ -4,6 +4,7 @@ A function gives, for a point, the cost to minimise and margins that must not be
 where it has no answer. The caller remembers what was tried and takes the best feasible point.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -87,14 +88,23 @@ class Search:
                 "maxfev": 60 * len(start),
             },
         )
-        # COBYQA may stop just outside the feasible region.
-        end = tuple(np.clip(found.x, 0.0, 1.0).tolist())
-        inside = [point for point in self.answered() if self._margin(point) > 0]
-        if inside and self(end) and self._margin(end) < 0:
-            slope = {
-                p: (self._margin(p) - self._margin(end)) / np.linalg.norm(np.subtract(p, end)) for p in inside
-            }
-            self._find_edge(end, max(inside, key=lambda point: float(slope[point])))
+        self._close_in(tuple(found.x.tolist()))
+
+    def _close_in(self, end: Point) -> None:
+        """COBYQA stops a step to either side of an active constraint. Find the best crossing near there."""
+        near = sorted(self.answered().items(), key=lambda item: math.dist(item[0], end))[: 2 * len(end) + 2]
+        inside = [item for item in near if item[1].margin > 0]
+        inside = inside or [item for item in self.answered().items() if item[1].margin > 0]
+        crossings = [
+            (a.cost + (b.cost - a.cost) * a.margin / (a.margin - b.margin), first, second)
+            for first, a in inside
+            for second, b in near
+            if b.margin < 0
+        ]
+        if crossings and (best := self.best()):
+            cost, first, second = min(crossings)
+            if cost < self._cost(best) - _ROOT_TOLERANCE * abs(self._cost(best)):
+                self._find_edge(first, second)
 
     def globally(self, seed: int) -> None:
         """Differential evolution over the whole box, then a local search from its best point."""

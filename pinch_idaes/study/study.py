@@ -44,6 +44,7 @@ class Study:
             the objective is a function: that is taken to put its own price on the utilities.
         constraints: by name, expressions or functions as for the objective, which must not be negative.
         parameters: further variables or mutable parameters to list with the results.
+        outputs: by name, further expressions or functions to list with the results.
         extraction: keyword arguments for ``extract``.
         utilities, exchanger_cost, min_approach: for the network's ``Problem``. What is missing gets a
             default, which the problem lists in ``assumptions`` after those given here.
@@ -61,6 +62,7 @@ class Study:
         cold_utility_kw: float | None = None,
         constraints: Mapping[str, Any] | None = None,
         parameters: Iterable[Any] = (),
+        outputs: Mapping[str, Any] | None = None,
         extraction: Mapping[str, Any] | None = None,
         utilities: Iterable[Utility] = (),
         exchanger_cost: CostLaw | None = None,
@@ -78,7 +80,7 @@ class Study:
         self.maximizes = maximize is not None
         self._objective = maximize if self.maximizes else minimize
         self.objective_name = _name_of(self._objective)
-        self._constraints = dict(constraints or {})
+        self._constraints, self._outputs = dict(constraints or {}), dict(outputs or {})
         if hot_utility_kw is None and cold_utility_kw is None and _is_function(self._objective):
             hot_utility_kw = math.inf
         self._allowance = hot_utility_kw, cold_utility_kw
@@ -133,7 +135,8 @@ class Study:
 
     def extract(self) -> Extraction:
         """The streams where the model now is, with the study's options."""
-        return extract(self.model, **{"dt_min": self.dt_min} | self._extraction)
+        options: dict[str, Any] = {"dt_min": self.dt_min, **self._extraction}
+        return extract(self.model, **options)
 
     def write_back(self, network: Network, **options: Any) -> "WrittenBack":
         """``write_back`` on the study's model, where it now is, with the study's joined streams."""
@@ -236,6 +239,7 @@ class Study:
             ),
             heat_surplus_kw=surplus,
             constraints={},
+            outputs={},
             targets=target(streams, self.dt_min),
             problem=with_defaults(
                 problem,
@@ -248,6 +252,7 @@ class Study:
             point,
             objective=_measure("the objective", self._objective, point),
             constraints=constraints,
+            outputs={name: _measure(name, output, point) for name, output in self._outputs.items()},
             feasible=min([surplus, *constraints.values()]) >= 0,
         )
 

@@ -63,6 +63,12 @@ def test_an_optimum_inside_the_feasible_range_is_found():
     assert result.parameters["flow"] == pytest.approx(77, abs=0.5)
 
 
+def test_outputs_are_listed_with_the_results():
+    result = toy_plant.study(outputs={"streams": lambda point: len(point.streams)}).optimize()
+    assert result.outputs == {"streams": 2}
+    assert set(result.history["streams"]) == {2}
+
+
 def test_a_constraint_of_ones_own_binds():
     result = toy_plant.study(constraints={"cooling": lambda point: point.cold_utility_kw - 200}).optimize()
     assert result.cold_utility_kw == pytest.approx(200, rel=1e-3)

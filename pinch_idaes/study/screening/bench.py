@@ -61,6 +61,7 @@ def _row(found: Evaluation, supertarget: bool) -> dict[str, Any]:
         "cause": "" if found.feasible else found.shortfall(),
         "parameters": dict(found.parameters),
         "constraints": dict(found.constraints),
+        "outputs": dict(found.outputs),
         **{name: getattr(found, name) for name in MEASURES},
         **(capital_columns(found.problem, with_supertarget=supertarget) if found.feasible else {}),
         "evaluations": found.evaluations if isinstance(found, Optimum) else 1,

@@ -62,6 +62,7 @@ def tabulate(
         | task.values
         | row.get("parameters", {})
         | row.get("constraints", {})
+        | row.get("outputs", {})
         for task, row in finished
     ]
     numeric = [*MEASURES, *CAPITAL_COLUMNS, *SUPERTARGET_COLUMNS, "evaluations", "seconds"]
