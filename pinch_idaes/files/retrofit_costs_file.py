@@ -25,4 +25,5 @@ def load_retrofit_costs(path: FilePath) -> RetrofitCosts:
     with naming(path):
         given = {key: value for key, value in RetrofitCostsDocument.parse(document) if value is not None}
         del given["format_version"]
-        return RetrofitCosts(**{k: v.build() if isinstance(v, CostLawEntry) else v for k, v in given.items()})
+        laws = {key: value.build() for key, value in given.items() if isinstance(value, CostLawEntry)}
+        return RetrofitCosts(**given | laws)

@@ -28,7 +28,7 @@ _NEIGHBOURHOOD = (6, 14)  # how many streams are annealed again within a larger 
 _FIRST_RUNS = 4
 _RESCUE_AT = 0.3  # of the budget
 _POLL_S = 0.05
-_POLISH_SHARE = 0.15  # of the work, beyond which only a new best is polished
+_POLISH_SHARE = 0.07  # of the work. Beyond it only a new best is polished, and beyond twice it only late
 _COOLING_STEPS, _QUENCH_STEPS = 40, 5
 
 
@@ -73,7 +73,7 @@ def cooling(moves: int, hot: float, cold: float, pressure: float = 1.0) -> NDArr
     steps["moves"] = np.diff(np.linspace(0, moves, len(steps) + 1).astype(int))
     quench = cold * np.geomspace(0.3, 1e-3, _QUENCH_STEPS)
     steps["temperature"] = [*np.geomspace(hot, cold, _COOLING_STEPS), *quench]
-    steps["structural"] = [0.5] * _COOLING_STEPS + [0.15] * _QUENCH_STEPS
+    steps["structural"] = [0.4] * _COOLING_STEPS + [0.15] * _QUENCH_STEPS
     steps["pressure"] = [*np.geomspace(pressure, 1, _COOLING_STEPS), *[1.0] * _QUENCH_STEPS]
     return steps
 
@@ -199,8 +199,10 @@ class _Search:
         steps = cooling(moves, hot, min(scale * self._between(0.004, 0.02), hot / 4), pressure)
         if archive.failures and not best.valid:
             steps["pressure"] *= self._between(1.0, 10.0)
-        margin = math.inf if settings else 0.1 * scale
-        promising = best.cost + (margin if archive.polishing < _POLISH_SHARE * archive.moves else 0.0)
+        polished = archive.polishing / (_POLISH_SHARE * archive.moves + 1)
+        promising = best.cost + (0.0 if polished > 1 else math.inf if settings else 0.1 * scale)
+        if polished > 2 and self._share_spent() < 0.8 and not self.encoding.plant:
+            promising = -math.inf
         settings["random"] = int(self.random.integers(2**62))
         return _Run(start, steps, active, settings, promising if best.valid else math.inf)
 

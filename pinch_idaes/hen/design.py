@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -80,8 +81,11 @@ def design_alternatives(
     for _, found in sorted(archive.by_units.items()):
         if not front or found.cost < front[-1].cost:
             front.append(found)
-    networks = [_network(problem, found) for found in archive.ranked[:count]]
-    networks[1:] = sorted(networks[1:], key=lambda network: network.total_annual_cost or 0.0)
+    best = _network(problem, archive.best)
+    # One that the search ranks lower and yet is cheaper has bought a trifle with more units.
+    others = (_network(problem, found) for found in archive.ranked[1:])
+    dearer = islice((other for other in others if _cost(other) >= _cost(best)), count - 1)
+    networks = [best, *sorted(dearer, key=_cost)]
     by_units = tuple(_network(problem, found) for found in front)
     return Alternatives(tuple(networks), by_units, archive.moves, archive.interrupted)
 
@@ -107,7 +111,8 @@ def require_valid(archive: Archive, limits: Sequence[str] = ()) -> None:
         raise KeyboardInterrupt
     problem, rows = archive.encoding.problem, archive.best.state[0]["rows"]
     advice = "A longer search may find one"
-    for stream in np.flatnonzero(rows["fault"]):
+    if rows["fault"].any():
+        stream = int(np.argmax(rows["fault"]))
         raise InfeasibleError(
             f"no network was found that brings stream '{problem.streams[stream].name}' to its target: "
             f"{rows['left'][stream]:g} kW are left, and no utility can serve them. {advice}"
@@ -115,6 +120,10 @@ def require_valid(archive: Archive, limits: Sequence[str] = ()) -> None:
     stated = [f"{key} {n}" for key in ("max_units", "max_splits") if (n := getattr(problem, key)) is not None]
     stated += ["the required matches"] * any(rule.required for rule in problem.match_rules)
     raise InfeasibleError(f"no network was found that keeps to {' and '.join([*stated, *limits])}. {advice}")
+
+
+def _cost(network: Network) -> float:
+    return network.total_annual_cost or 0.0
 
 
 def _network(problem: Problem, found: Candidate) -> Network:

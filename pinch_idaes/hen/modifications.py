@@ -80,7 +80,7 @@ def modifications(
     """What has to be done. ``proposed`` is rated, and ``sizes`` are those installed, by name."""
     old = {unit.name: unit for unit in existing.exchangers}
     new = {unit.name: unit for unit in proposed.exchangers}
-    found = []
+    found: list[Modification] = []
     for unit in proposed.exchangers:
         if unit.name in old:
             found += _repiping(old[unit.name], unit, proposed, prices)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
+import numpy as np
+
 from ..model.display import Displayed
 from ..model.errors import InputError, require_number
 from ..model.network import Network
@@ -103,6 +105,7 @@ def retrofit(
     before = check_existing(network)
     if not before.exchangers:
         raise InputError("the existing network has no exchangers; use design for a new one")
+    before = check_existing(_closed(before))
     flows = by_name("flow", flow, [stream.name for stream in network.problem.streams])
     prices = Prices(before, costs)
     problem = Conditions(flow=flows).applied(prices.problem)
@@ -159,6 +162,19 @@ def retrofit(
         assumptions=tuple(notes),
         interrupted=archive.interrupted,
     )
+
+
+def _closed(network: Network) -> Network:
+    """The network with the rounding in its duties spread out, so that no stream has a sliver left to serve."""
+    firm = [stream for stream in network.problem.streams if not stream.soft_target]
+    duties = np.array([unit.duty_kw for unit in network.exchangers])
+    on = np.array([[s.name in (e.hot, e.cold) for e in network.exchangers] for s in firm]).reshape(
+        -1, len(duties)
+    )
+    missing = np.array([stream.duty_kw for stream in firm]) - on @ duties
+    duties *= 1 + np.linalg.lstsq(on * duties, missing, rcond=None)[0]
+    units = [replace(e, duty_kw=duty) for e, duty in zip(network.exchangers, duties.tolist(), strict=True)]
+    return replace(network, exchangers=tuple(units))
 
 
 def _sizes(existing: Network, caps: Mapping[str, float]) -> dict[str, float]:

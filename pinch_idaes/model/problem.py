@@ -131,7 +131,7 @@ class Problem:
         laws += [side.exchanger_cost for side in (hot, cold) if isinstance(side, Utility)]
         if table := self.material_costs:
             laws += [table.get(f"{a.material}/{b.material}") for a, b in ((hot, cold), (cold, hot))]
-            single = [table[side.material] for side in (hot, cold) if side.material in table]
+            single = [table[label] for label in (hot.material, cold.material) if label and label in table]
             laws.append(max(single, key=lambda law: law.cost(_TYPICAL_AREA_M2), default=None))
         law = next(filter(None, laws), self.exchanger_cost)
         if law is None:

@@ -45,6 +45,11 @@ def test_an_optimal_network_is_left_alone(name):
     assert proposal.savings_per_year == pytest.approx(0, abs=1e-4 * optimum.total_annual_cost)
 
 
+def test_rounded_duties_are_no_reason_for_a_modification(five_streams):
+    units = [replace(e, duty_kw=e.duty_kw + 0.002 * (-1) ** n) for n, e in enumerate(five_streams.exchangers)]
+    assert quick(replace(five_streams, exchangers=units), iterations=1, max_investment=0).modifications == ()
+
+
 def test_a_planted_cross_pinch_exchanger_is_found_and_mended():
     rows = (("H1", 500, 410, 20), ("H2", 410, 320, 20), ("C1", 390, 490, 25), ("C2", 300, 380, 15))
     problem = pi.Problem(
