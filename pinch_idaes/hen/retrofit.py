@@ -149,7 +149,11 @@ def retrofit(
     investment = sum((change.investment for change in changes), 0.0)
     resized = {change.subject for change in changes if change.action in ("add", "enlarge", "reduce")}
     installed = {unit.name: unit.area_m2 for unit in before.exchangers if unit.name not in resized}
-    after = [replace(unit, area_m2=installed.get(unit.name, unit.area_m2)) for unit in proposed.exchangers]
+    # The plant afterwards is described in its owner's terms, not in those of this retrofit.
+    law = network.problem.exchanger_cost or problem.exchanger_cost
+    own = replace(problem, exchanger_cost=law, split_cost=network.problem.split_cost)
+    rated = rate(replace(proposed, problem=own))
+    after = [replace(unit, area_m2=installed.get(unit.name, unit.area_m2)) for unit in rated.exchangers]
     return Retrofit(
         modifications=changes,
         investment=investment,
@@ -157,7 +161,7 @@ def retrofit(
         utility_cost_after=proposed.utility_cost,
         total_annual_cost=proposed.utility_cost + charge * investment,
         before=before,
-        after=replace(proposed, exchangers=tuple(after)),
+        after=replace(rated, exchangers=tuple(after)),
         needed_m2={unit.name: unit.area_m2 for unit in proposed.exchangers if unit.area_m2},
         assumptions=tuple(notes),
         interrupted=archive.interrupted,
@@ -165,7 +169,7 @@ def retrofit(
 
 
 def _closed(network: Network) -> Network:
-    """The network with the rounding in its duties spread out, so that no stream has a sliver left to serve."""
+    """The network with the rounding in its duties spread out, so that no stream has a sliver left."""
     firm = [stream for stream in network.problem.streams if not stream.soft_target]
     duties = np.array([unit.duty_kw for unit in network.exchangers])
     on = np.array([[s.name in (e.hot, e.cold) for e in network.exchangers] for s in firm]).reshape(

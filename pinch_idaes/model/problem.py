@@ -110,6 +110,7 @@ class Problem:
             if value is not None and not (isinstance(value, Integral) and int(value) >= least):
                 raise InputError(f"{field} must be a whole number of at least {least}, not {value!r}")
         self._check_rules()
+        self._check_materials()
 
     def match_rule(self, hot: str, cold: str) -> MatchRule | None:
         return next((rule for rule in self.match_rules if (rule.hot, rule.cold) == (hot, cold)), None)
@@ -137,6 +138,17 @@ class Problem:
         if law is None:
             raise InputError("the problem has no exchanger_cost, so a network for it has no cost")
         return law
+
+    def _check_materials(self) -> None:
+        """A misspelt material would else get the plain law without a word."""
+        known = {label for key in self.material_costs or () for label in key.split("/")}
+        sides: list[Stream | Utility] = [*self.streams, *self.utilities]
+        for side in sides if known else ():
+            if side.material and side.material not in known:
+                raise InputError(
+                    f"'{side.name}' is of '{side.material}', which material_costs does not name. "
+                    + did_you_mean(side.material, known)
+                )
 
     def _check_rules(self) -> None:
         if not self.match_rules:

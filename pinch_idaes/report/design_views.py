@@ -11,6 +11,8 @@ from .chart import COLD, HOT, Chart, Series
 from .grid_diagram import grid_diagram
 from .network_views import exchanger_table, network_table
 from .page import Report
+from .pinch_design_views import driving_force_chart
+from .reports import add_network
 from .table import Table
 from .target_views import stream_table
 
@@ -86,8 +88,7 @@ def cost_against_units_chart(found: Alternatives) -> Chart:
 
 
 def design_report(network: Network, found: Alternatives | None, provenance: Mapping[str, Any]) -> Report:
-    from .reports import add_network
-
+    """Without the alternatives of a search, the network is a pinch design."""
     problem = network.problem
     report = Report(": ".join(filter(None, ["Heat exchanger network", problem.name])), provenance)
     report.add("Result", network_table(network))
@@ -98,5 +99,7 @@ def design_report(network: Network, found: Alternatives | None, provenance: Mapp
         for rank, other in enumerate(found.networks[1:], 2):
             table = replace(exchanger_table(other), title=f"Exchangers of alternative {rank}")
             report.add(f"Alternative {rank}", grid_diagram(other), table)
+    else:
+        report.add("Use of the driving forces", driving_force_chart(network))
     report.add("Streams", stream_table(problem.streams, problem.temperature_unit))
     return report

@@ -44,6 +44,7 @@ def test_retrofit_lists_its_modifications_and_saves_the_plant_afterwards(tmp_pat
     assert pi.load_network(tmp_path / "network.json").hot_utility_kw == pytest.approx(
         answer["hot_utility_kw"]
     )
+    assert independent_cost(tmp_path / "network.json") > answer["utility_cost_after"]
     assert "Modifications" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -79,6 +79,11 @@ def test_a_match_goes_before_a_pair_of_materials_which_goes_before_the_dearer_on
     assert one_exchanger(*sides, material_costs=both, match_rules=[rule]).total_annual_cost == 5
 
 
+def test_a_misspelt_material_is_refused():
+    with pytest.raises(pi.InputError, match="Did you mean 'titanium'"):
+        one_exchanger(HOT.replace(material="Titanium"), material_costs={"steel/titanium": LAW})
+
+
 def test_a_split_has_its_price():
     priced, free = (two_branches(HOT, 0.5, split_cost=price).total_annual_cost for price in (70, 0))
     assert priced - free == pytest.approx(70)

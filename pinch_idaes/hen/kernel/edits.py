@@ -115,6 +115,11 @@ def link(k: Record, n: int, s: int, level: float) -> None:
             here.weight = side(k, anchor).weight * (1.0 if way < 0.1 else (1 + uniform(k)) / (1 + uniform(k)))
             while side(k, previous).next != NONE and side(k, side(k, previous).next).joint == FOLLOW:
                 previous = side(k, previous).next
+            # The new branch may also pass the units that follow, which then join the branch beside it.
+            m = side(k, previous).next
+            while m != NONE and not in_split(k, m) and uniform(k) < 0.35:
+                touch_side(k, m).joint, side(k, m).weight = FOLLOW, side(k, anchor).weight
+                previous, m = m, side(k, m).next
         elif way < 0.5 and in_split(k, anchor):
             here.joint, here.weight = FOLLOW, side(k, anchor).weight
             if ahead:
