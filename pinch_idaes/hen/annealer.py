@@ -155,7 +155,9 @@ class _Search:
         """From no exchangers at all, or from the network that the search was given."""
         given = self.starts and (self.encoding.plant or self.runs < len(self.starts))
         start = self.starts[self.runs % len(self.starts)] if given else self.blank
-        hot = self.archive.unit_price() * self._between(0.06, 0.45)
+        # Cool starts find narrow optima but often freeze, which only a small problem has the runs to afford.
+        coolest = 0.025 if self.encoding.streams <= _NEIGHBOURHOOD[1] else 0.06
+        hot = self.archive.unit_price() * self._between(coolest, 0.4)
         if self.archive.failures:
             # Penalties are barriers that only a hotter run can cross.
             hot *= self._between(1.0, 15.0)
@@ -196,7 +198,7 @@ class _Search:
         if self.budget.iterations:
             moves = min(moves, self.budget.iterations - self.planned_moves)
         self.planned_moves += moves
-        steps = cooling(moves, hot, min(scale * self._between(0.004, 0.02), hot / 4), pressure)
+        steps = cooling(moves, hot, min(scale * self._between(0.004, 0.02), hot / 6), pressure)
         if archive.failures and not best.valid:
             steps["pressure"] *= self._between(1.0, 10.0)
         polished = archive.polishing / (_POLISH_SHARE * archive.moves + 1)

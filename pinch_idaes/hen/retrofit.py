@@ -171,7 +171,7 @@ def retrofit(
 def _closed(network: Network) -> Network:
     """The network with the rounding in its duties spread out, so that no stream has a sliver left."""
     firm = [stream for stream in network.problem.streams if not stream.soft_target]
-    duties = np.array([unit.duty_kw for unit in network.exchangers])
+    duties = np.array([unit.duty_kw for unit in network.exchangers], dtype=float)
     on = np.array([[s.name in (e.hot, e.cold) for e in network.exchangers] for s in firm]).reshape(
         -1, len(duties)
     )

@@ -98,7 +98,7 @@ def test_the_independent_checker_accepts_designs_for_curved_streams(seed, tmp_pa
 @pytest.mark.parametrize(
     ("name", "iterations", "limit"),
     [
-        ("ahmad-p1", 4_000_000, 7_410),
+        ("ahmad-p1", 12_000_000, 7_410),
         ("ahmad-p1-shells", 4_000_000, 9_120),
         ("ahmad-4", 3_000_000, 11_560),
         ("5sp1", 500_000, 38_880),
