@@ -9,7 +9,6 @@ from ..hen.intervals import at_approach
 from ..hen.loops import LoopBreak, find_loops, find_paths
 from ..hen.rating import rate
 from ..hen.remaining_problem import remaining_problem
-from ..hen.transshipment import FewestMatches
 from ..model.network import Network
 from ..model.temperature import SYMBOLS, from_kelvin
 from ..targets.area import intervals
@@ -92,11 +91,3 @@ def remaining_problem_table(network: Network, dt_min: float | None = None) -> Ta
     headers = "Unit", "Hot", "Cold", "Duty, kW", "Area, m²", "Energy penalty, kW", "Area penalty, m²"
     note = "Each unit is accepted alone, and the rest of the problem is targeted again."
     return Table("Remaining-problem analysis", headers, rows, note)
-
-
-def fewest_matches_table(found: FewestMatches) -> Table:
-    columns = 4 if any(match.region is not None for match in found.matches) else 3
-    proof = "the fewest possible" if found.proven else f"at least {found.lower_bound} are needed"
-    headers = ("Hot", "Cold", "Duty, kW", "Region")[:columns]
-    rows = [match[:columns] for match in found.matches]
-    return Table("Fewest matches", headers, rows, f"{found.count} matches: {proof}.")

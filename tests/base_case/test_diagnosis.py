@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from idaes.models.unit_models import HeatExchanger1D, HeatExchangerFlowPattern
 
 import pinch_idaes as pi
-from pinch_idaes.report import simulator_views
 
 pytestmark = pytest.mark.component
 
@@ -81,13 +80,3 @@ def test_curved_streams_of_the_hda_tutorial_add_up():
 def test_a_negative_approach_is_refused(base):
     with pytest.raises(pi.InputError, match="dt_min must be at least 0"):
         pi.diagnose(base.fs, -1)
-
-
-def test_the_tables_show_the_gap_and_its_causes(base):
-    found = pi.diagnose(base.fs, 10)
-    summary = simulator_views.diagnosis_table(found, "K")
-    assert (
-        summary.shown_rows()[0] == ["Hot utility", "290", "20", "270"] and "363.0 / 353.0 K" in summary.note
-    )
-    rows = simulator_views.unit_diagnosis_table(found).shown_rows()
-    assert rows[1] == ["fs.K2", "cooler", "180", "90", "cools above the pinch"] and rows[-1][3] == "270"

@@ -8,7 +8,6 @@ from pyomo.environ import ConcreteModel, Objective, Reference, maximize, value
 from pyomo.util.check_units import assert_units_consistent
 
 import pinch_idaes as pi
-from pinch_idaes.report.simulator_views import pinch_check_table
 from pinch_idaes.simulator.model_copy import copy_of
 
 pytestmark = pytest.mark.component
@@ -126,7 +125,6 @@ def test_the_check_catches_a_phase_change_that_was_not_there_and_retrace_mends_i
     pi.solve(m)
     check = m.fs.pinch.check()
     assert not check.holds and check.shortfall_kw > 50
-    assert pinch_check_table(check).shown_rows()[-1][1] == "no"
     m.fs.pinch.retrace()
     pi.solve(m)
     assert m.fs.pinch.check().holds

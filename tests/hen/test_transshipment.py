@@ -7,7 +7,6 @@ from pytest import approx
 from target_cases import cheapest_by_transport, four_streams
 
 import pinch_idaes as pi
-from pinch_idaes.report.pinch_design_views import fewest_matches_table
 from support import outside_file
 
 pytestmark = pytest.mark.component
@@ -29,9 +28,9 @@ def test_the_proven_published_counts_up_to_15_streams():
 def test_a_pair_counts_once_or_once_in_each_region():
     problem = WORKED_EXAMPLES["lecture 2"][0]
     assert pi.fewest_matches(problem, 10).count == 6
-    table = fewest_matches_table(pi.fewest_matches(problem, 10, by_region=True))
-    assert [row[3] for row in table.rows] == [0, 0, 0, 0, 1, 1, 1]
-    assert table.note == "7 matches: the fewest possible."
+    found = pi.fewest_matches(problem, 10, by_region=True)
+    assert [match.region for match in found.matches] == [0, 0, 0, 0, 1, 1, 1]
+    assert (found.count, found.proven) == (7, True)
 
 
 @pytest.mark.parametrize("family", ["straight", "tied", "curved", "levels", "forbidden"])

@@ -6,7 +6,7 @@ import typer
 
 from ...model.errors import InputError
 from ..options import Json, Out, Workers, results_folder
-from ..output import Answer, Steps, command_line
+from ..output import Answer, Steps, command_line, save_report
 
 if TYPE_CHECKING:
     from ...study.reproduction import Comparison, Row
@@ -32,7 +32,7 @@ def command(
     from ...study.reproducing import reproduce_all, reproducible
 
     sources = reproducible(studies or ())
-    report_file = results_folder(out, "reproduce") / "report.html"
+    folder = results_folder(out, "reproduce")
     steps = Steps()
     with steps("Reproduce") as progress:
         comparisons = reproduce_all(sources, only=only or None, workers=workers, progress=progress)
@@ -46,7 +46,7 @@ def command(
         provenance = {"Command": command_line(), "Solver": solver_description()}
         report = reproduction_report(comparisons, provenance)
         report.add("Time", steps.table())
-        report.save(report_file)
+        files = save_report(report, folder)
     document = {
         "rows": [_entry(name, one, row) for name, one in comparisons.items() for row in one.rows],
         "findings": [
@@ -59,7 +59,7 @@ def command(
     }
     tables = [table for name, one in comparisons.items() for table in comparison_tables(name, one)]
     fails = any(comparison.failures for comparison in comparisons.values())
-    return Answer(document, [*tables, summary_table(comparisons)], [report_file], exit_code=int(fails))
+    return Answer(document, [*tables, summary_table(comparisons)], files, exit_code=int(fails))
 
 
 def _covers(comparison: Comparison, entry: str) -> bool:

@@ -26,8 +26,20 @@ _SIZES: dict[Dimension, dict[str, float]] = {
     POWER: {"w": 1e-3, "kw": 1, "mw": 1e3, "gw": 1e6},
     (1, 0, 0, 0, 0, 0): {"j": 1e-3, "kj": 1, "mj": 1e3, "gj": 1e6, "btu": _BTU, "kbtu": 1e3 * _BTU}
     | {"mmbtu": 1e6 * _BTU, "cal": _KCAL / 1e3, "kcal": _KCAL, "mcal": 1e3 * _KCAL, "gcal": 1e6 * _KCAL},
-    (0, 1, 0, 0, 0, 0): {"s": 1.0, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "d": 86400}
-    | {"day": 86400, "a": YEAR_S, "y": YEAR_S, "yr": YEAR_S, "year": YEAR_S},
+    (0, 1, 0, 0, 0, 0): {
+        "s": 1,
+        "sec": 1,
+        "min": 60,
+        "h": 3600,
+        "hr": 3600,
+        "hour": 3600,
+        "d": 86400,
+        "day": 86400,
+        "a": YEAR_S,
+        "y": YEAR_S,
+        "yr": YEAR_S,
+        "year": YEAR_S,
+    },
     DEGREES: {"k": 1, "c": 1, "f": 5 / 9},
     (0, 0, 0, 1, 0, 0): {"g": 1e-3, "kg": 1, "t": 1e3, "tonne": 1e3, "lb": _POUND, "lbm": _POUND},
     (0, 0, 0, 0, 2, 0): {"m2": 1, "ft2": 0.3048**2},
