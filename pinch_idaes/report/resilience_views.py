@@ -216,6 +216,7 @@ def trade_off_table(design: ResilientDesign) -> Table:
 
 
 def trade_off_chart(design: ResilientDesign) -> Chart:
+    """What each level of resilience costs."""
     chart = Chart(
         "Cost against resilience", "Flexibility index with the installed areas", "Total annual cost"
     )

@@ -30,6 +30,6 @@ def history_chart(result: Optimum, column: str = "objective", label: str = "") -
 
 def history_table(result: Optimum) -> Table:
     history = result.history.drop(columns=["hot_utility_kw", "cold_utility_kw", "seconds"]).reset_index()
-    if not history["error"].any():
-        history = history.drop(columns="error")
+    unchanging = [name for name in (*result.parameters, "error") if history[name].nunique() == 1]
+    history = history.drop(columns=unchanging)
     return frame_table("Every evaluation", history)
