@@ -63,7 +63,9 @@ class Archive:
     def unit_price(self) -> float:
         """What a unit's equipment costs in the best network: the scale of the annealing temperatures."""
         encoding, units = self.encoding, self.best.plan.units
-        if encoding.plant or not self.best.valid or not self.moves or not units:
+        if encoding.plant:
+            return encoding.typical_price / 5  # most modifications cost a small part of a unit
+        if not self.best.valid or not self.moves or not units:
             return encoding.typical_price / 2
         price = encoding.facts["price"]
         running = sum(unit.duty * (price[unit.hot] + price[unit.cold]) for unit in units)

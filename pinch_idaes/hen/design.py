@@ -17,13 +17,16 @@ from .plan import network_of, plan_of
 from .rating import rate
 from .servable import check_servable
 
+_LARGER = 3
+
 
 @dataclass(frozen=True)
 class Alternatives:
     """What one search has found.
 
     ``networks`` are the cheapest of distinct structure, the best first. ``by_units`` holds the cheapest
-    network met with each number of units, fewest first, where no network with fewer is as cheap.
+    network met with each number of units, fewest first: up to the best's, where no network with fewer is
+    as cheap, and then up to three larger ones.
     """
 
     networks: tuple[Network, ...]
@@ -77,10 +80,15 @@ def design_alternatives(
     if not (isinstance(count, int) and count >= 1):
         raise InputError(f"count must be a whole number of at least 1, not {count!r}")
     archive = _search(problem, Budget(time_s, iterations, seed, workers), start, progress)
-    front: list[Candidate] = []
-    for _, found in sorted(archive.by_units.items()):
-        if not front or found.cost < front[-1].cost:
-            front.append(found)
+    size, front = len(archive.best.plan.units), [archive.best]
+    for units, found in sorted(archive.by_units.items(), reverse=True):
+        # The network of utilities alone, where the search starts, says nothing about its size.
+        if units < size and found.moves:
+            front = [
+                found,
+                *(larger for larger in front if larger.cost < found.cost or larger is archive.best),
+            ]
+    front += [found for units, found in sorted(archive.by_units.items()) if size < units <= size + _LARGER]
     best = _network(problem, archive.best)
     # One that the search ranks lower and yet is cheaper has bought a trifle with more units.
     others = (_network(problem, found) for found in archive.ranked[1:])

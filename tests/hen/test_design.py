@@ -143,7 +143,8 @@ def test_alternatives_are_distinct_and_fewer_units_cost_more():
     assert found.best.total_annual_cost == min(network.total_annual_cost for network in found.networks)
     units, costs = zip(*((len(n.exchangers), n.total_annual_cost) for n in found.by_units), strict=True)
     assert len(units) > 2 and list(units) == sorted(set(units))
-    assert list(costs) == sorted(costs, reverse=True) and found.by_units[-1] == found.best
+    falling = costs[: found.by_units.index(found.best) + 1]
+    assert list(falling) == sorted(falling, reverse=True) and min(costs) == falling[-1]
 
 
 def test_ctrl_c_returns_the_best_so_far():

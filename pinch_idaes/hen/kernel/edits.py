@@ -65,6 +65,7 @@ def before(k: Record, n: int) -> int:
 @compiled
 def point(k: Record, s: int, previous: int, n: int) -> None:
     """Make ``n`` the side after ``previous`` on a stream, or its first."""
+    k.reordered = 1
     touch_row(k, s)
     if previous == NONE:
         row(k, s).first = n

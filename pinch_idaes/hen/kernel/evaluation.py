@@ -121,8 +121,9 @@ def _price_row(k: Record, s: int) -> None:
     stream, it = fact(k, s), row(k, s)
     it.cost = k.split_cost * max(it.splits - stream.splits, 0) + 0.5 * k.toll * it.splits
     it.utility, it.fault = NONE, 0
-    if k.existing_count:
-        it.cost += k.resequence * _resequenced(k, s)
+    if k.existing_count and k.reordered:
+        it.moved = _resequenced(k, s)
+    it.cost += k.resequence * it.moved
     if it.left > 0 and not stream.soft and not k.frozen:
         cost, it.utility = serve(k, s, it.left)
         if it.utility == NONE:
@@ -226,6 +227,7 @@ def penalty(k: Record, cost: float) -> float:
 def rate_all(k: Record) -> None:
     """Rate the state from nothing but its lists, duties and weights. Sets ``k.cost`` and ``k.excess``."""
     begin(k)
+    k.reordered = 1
     for s in range(k.stream_count):
         row(k, s).stamp, row(k, s).cost, row(k, s).left = NONE, 0.0, -math.inf
         touch_row(k, s)

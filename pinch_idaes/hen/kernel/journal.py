@@ -7,7 +7,7 @@ _ROW_BYTES, _UNIT_BYTES, _SIDES_BYTES = ROW.itemsize, UNIT.itemsize, 2 * SIDE.it
 
 @compiled
 def begin(k: Record) -> None:
-    k.stamp += 1
+    k.stamp, k.reordered = k.stamp + 1, 0
     k.touched_rows = k.touched_units = NONE
 
 

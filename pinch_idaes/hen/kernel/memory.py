@@ -36,13 +36,13 @@ HEADER = _record(
     "rows units sides facts segments laws pairs existing demands "  # offsets in bytes
     "state_bytes stream_count row_count capacity existing_count demand_count "
     "limited max_units max_splits frozen random stamp touched_rows touched_units "
-    "free active active_hot refits shells moves",
+    "free active active_hot reordered refits shells moves",
     "min_approach xp largest_shell split_cost toll shortfall_price fine pressure "
     "repipe resequence removal alteration tolerance base_capital max_capital payback base_operating "
     "cost excess headroom gap approach room",
 )
 # ``left`` is the duty that no unit on the list moves, and ``utility`` the row that serves it at the end.
-ROW = _record("first stamp touched pending utility splits count fault", "left cost level")
+ROW = _record("first stamp touched pending utility splits count moved fault", "left cost level")
 # ``origin`` is the existing exchanger that a unit stands for. ``usage`` is the share of that one's
 # area that it needs. ``approach`` and ``room`` are kept for the polish.
 UNIT = _record("stamp touched origin shells enlarged", "duty cost usage approach room")

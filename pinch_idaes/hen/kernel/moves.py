@@ -216,7 +216,7 @@ def move(k: Record, structural: float) -> bool:
                 return True
         add_duty(k, n, 0.5 * unit(k, n >> 1).duty * _step(k, 3.0))
     else:
-        way, freedom = uniform(k), _FREEDOM
+        way, freedom, k.reordered = uniform(k), _FREEDOM, 1
         if n == NONE or way < _ADD:
             done = _add(k, s, n)
         elif k.existing_count and uniform(k) < 0.1:
