@@ -25,5 +25,5 @@ def load_retrofit_costs(path: FilePath) -> RetrofitCosts:
     with naming(path):
         given = {key: value for key, value in RetrofitCostsDocument.parse(document) if value is not None}
         del given["format_version"]
-        laws = {key: value.build() for key, value in given.items() if isinstance(value, CostLawEntry)}
-        return RetrofitCosts(**given | laws)
+        laws = [given.pop(key, None) for key in ("new_exchanger", "added_area")]
+        return RetrofitCosts(*(law and law.build() for law in laws), **given)

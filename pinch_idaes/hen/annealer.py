@@ -161,6 +161,8 @@ class _Search:
         if self.archive.failures:
             # Penalties are barriers that only a hotter run can cross.
             hot *= self._between(1.0, 15.0)
+        elif self.encoding.plant:
+            hot *= self._between(1.0, 6.0)  # and so are the prices of leaving the existing layout
         return self._run(start, hot, effort=1.0, pressure=self._between(3e-3, 0.2))
 
     def _reheat(self) -> _Run:
@@ -173,7 +175,9 @@ class _Search:
             parent = archive.best if random.random() < 0.5 else parent
             active = self._neighbourhood(parent.plan, wanted)
             return self._run(parent.state, scale * self._between(0.05, 0.4), 0.15, pressure, active=active)
-        hot = scale * self._between(0.02, 0.3 if archive.best.valid else 5.0)
+        hot = scale * self._between(
+            0.02, 5.0 if not archive.best.valid else 1.0 if self.encoding.plant else 0.3
+        )
         if archive.best.valid and not self.encoding.plant and random.random() < 0.15:
             # A toll on each unit finds the simpler networks for the table of cost against units.
             toll = scale * self._between(0.03, 3.0)

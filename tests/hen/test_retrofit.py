@@ -76,7 +76,7 @@ def test_a_planted_cross_pinch_exchanger_is_found_and_mended():
 
 
 def test_five_streams_within_a_two_year_payback(five_streams):
-    limited, free = quick(five_streams, payback_years=2), quick(five_streams)
+    limited, free = quick(five_streams, payback_years=2), quick(five_streams, iterations=4_000_000)
     assert 0 < limited.payback_years <= 2 + 1e-6 < free.payback_years
     assert free.total_annual_cost < limited.total_annual_cost < five_streams.utility_cost
     # What is proposed can be built: it is itself a consistent existing network.
