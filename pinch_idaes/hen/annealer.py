@@ -109,7 +109,7 @@ class _Search:
                     # To repeat, results are taken up in the order of planning: no race steers the search.
                     awaited = under_way[:1] if repeatable else under_way
                     for future in wait(awaited, _POLL_S, FIRST_COMPLETED).done:
-                        self.archive.add(future.result())
+                        self.archive.add(future.result(), recombine_s=self._spare_s())
                         under_way.remove(future)
                     self._rescue()
                     if progress:
@@ -120,13 +120,19 @@ class _Search:
                 self.stop[0] = 1
             for future in under_way:
                 if not future.cancel():
-                    self.archive.add(future.result(), recombine=False)
+                    self.archive.add(future.result())
         return self.archive
 
     def _share_spent(self) -> float:
         if self.budget.iterations:
             return self.planned_moves / self.budget.iterations
         return (monotonic() - self.started) / self.budget.time_s
+
+    def _spare_s(self) -> float:
+        """How long the planning of runs may be held up."""
+        if self.budget.iterations:
+            return math.inf
+        return self.budget.time_s * min(1 - self._share_spent(), 0.02)
 
     def _moves_left(self) -> float:
         """How many more moves one run could make."""

@@ -71,7 +71,8 @@ class Archive:
         running = sum(unit.duty * (price[unit.hot] + price[unit.cold]) for unit in units)
         return max(float(self.best.cost - running) / len(units), 0.02 * encoding.typical_price)
 
-    def add(self, found: Candidate, *, recombine: bool = True) -> None:
+    def add(self, found: Candidate, *, recombine_s: float = 0.0) -> None:
+        """Take up a network. ``recombine_s`` is the time that recombining may take, if it is due."""
         self.moves += found.moves
         self.polishing += found.polishing
         self.failures += found.moves > 0 and not found.valid
@@ -88,11 +89,11 @@ class Archive:
         units = len(found.plan.units)
         if units not in self.by_units or found.cost < self.by_units[units].cost:
             self.by_units[units] = found
-        if recombine and not self.encoding.header["limited"]:
+        if recombine_s > 0 and not self.encoding.header["limited"]:
             self._news += self._note_parts(found)
             if self._news >= _RECOMBINE_EVERY:
                 self._news = 0
-                self._recombine()
+                self._recombine(recombine_s)
 
     def _note_parts(self, found: Candidate) -> bool:
         groups = found.plan.groups()
@@ -114,7 +115,7 @@ class Archive:
             del self._parts[oldest]
         return news
 
-    def _recombine(self) -> None:
+    def _recombine(self, time_s: float) -> None:
         """The cheapest set of known parts that holds every stream once: a set partitioning problem."""
         self._note_parts(self.best)
         encoding, groups = self.encoding, list(self._parts)
@@ -127,10 +128,10 @@ class Archive:
             constraints=LinearConstraint(cover, 1, 1),
             integrality=np.ones(len(groups)),
             bounds=Bounds(0, 1),
-            options={"node_limit": 20, "mip_rel_gap": 1e-6},
+            options={"node_limit": 20, "mip_rel_gap": 1e-6, "time_limit": time_s},
         ).x
         if chosen is not None:
             plan = joined(self._parts[groups[index]][1] for index in np.flatnonzero(chosen > 0.5))
             if len(plan.units) <= encoding.capacity:
                 outcome = encoding.run(encoding.state_of(plan, implied=True))
-                self.add(Candidate.of(encoding, outcome), recombine=False)
+                self.add(Candidate.of(encoding, outcome))
