@@ -1,12 +1,14 @@
 """Work on an existing Dask cluster."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from ..model.errors import InputError
+from ..model.errors import InfeasibleError, InputError
+from ..model.progress import Progress
 
 _WAIT_S = 15
+_Found = TypeVar("_Found")
 
 
 @contextmanager
@@ -26,3 +28,27 @@ def connect(address: str) -> Iterator[tuple[Any, dict[str, int]]]:
         except TimeoutError:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
         yield client, client.nthreads()
+
+
+def on_each_worker(
+    address: str, search_for: Callable[[int, int], Callable[[], _Found]], progress: Progress | None
+) -> list[_Found]:
+    """Run a search on every worker, made from its number and threads. One that finds nothing drops out."""
+    with connect(address) as (client, threads):
+        futures = [
+            client.submit(
+                search_for(number, threads[worker]), workers=[worker], allow_other_workers=True, pure=False
+            )
+            for number, worker in enumerate(sorted(threads))
+        ]
+        found, refusals = [], []
+        for done, future in enumerate(futures):
+            if progress:
+                progress(done / len(futures), f"{done} of {len(futures)} workers have finished")
+            try:
+                found.append(future.result())
+            except InfeasibleError as error:
+                refusals.append(error)
+    if not found:
+        raise refusals[0]
+    return found

@@ -1,7 +1,8 @@
 """Step 8: the exchanger network of least total annual cost."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..model.problem import Problem
 from ..model.progress import Progress
 from .annealer import Budget, search
 from .archive import Archive, Candidate
+from .cluster import on_each_worker
 from .encoding import Encoding
 from .plan import network_of, plan_of
 from .rating import rate
@@ -47,6 +49,7 @@ def design(
     seed: int = 0,
     workers: int | None = None,
     start: Network | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Network:
     """Design a network by simulated annealing. Ctrl-C ends the search and returns the best so far.
@@ -57,11 +60,15 @@ def design(
             whatever the number of workers.
         workers: how many cores to use. All, unless given.
         start: a network for the same streams to improve on.
+        scheduler: the address of a Dask scheduler. Each of its workers makes a search of its own, with
+            the whole budget and the next seed, on all its threads unless ``workers`` says fewer.
 
     Raises:
         InfeasibleError: no network can serve the problem, or none was found that does.
     """
     budget = Budget(time_s, iterations, seed, workers)
+    if scheduler is not None:
+        return _on_cluster(scheduler, problem, 1, budget, start, progress).best
     return _network(problem, _search(problem, budget, start, progress).best)
 
 
@@ -74,12 +81,16 @@ def design_alternatives(
     seed: int = 0,
     workers: int | None = None,
     start: Network | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Alternatives:
     """The search of :func:`design`, with up to ``count`` distinct networks and cost against units."""
     if not (isinstance(count, int) and count >= 1):
         raise InputError(f"count must be a whole number of at least 1, not {count!r}")
-    archive = _search(problem, Budget(time_s, iterations, seed, workers), start, progress)
+    budget = Budget(time_s, iterations, seed, workers)
+    if scheduler is not None:
+        return _on_cluster(scheduler, problem, count, budget, start, progress)
+    archive = _search(problem, budget, start, progress)
     size, front = len(archive.best.plan.units), [archive.best]
     for units, found in sorted(archive.by_units.items(), reverse=True):
         # The network of utilities alone, where the search starts, says nothing about its size.
@@ -98,12 +109,44 @@ def design_alternatives(
     return Alternatives(tuple(networks), by_units, archive.moves, archive.interrupted)
 
 
-def _search(problem: Problem, budget: Budget, start: Network | None, progress: Progress | None) -> Archive:
+def _on_cluster(
+    scheduler: str,
+    problem: Problem,
+    count: int,
+    budget: Budget,
+    start: Network | None,
+    progress: Progress | None,
+) -> Alternatives:
+    _require_designable(problem)
+
+    def search_for(number: int, threads: int) -> Callable[[], Alternatives]:
+        own = replace(budget, seed=budget.seed + number, workers=min(budget.workers or threads, threads))
+        return partial(design_alternatives, problem, count=count, start=start, **asdict(own))
+
+    searches = on_each_worker(scheduler, search_for, progress)
+    networks = sorted((network for found in searches for network in found.networks), key=_cost)
+    # Dearest first, so that the cheapest of each structure and of each size is the one kept.
+    distinct = {plan_of(network).structure(): network for network in reversed(networks)}
+    sized = sorted((network for found in searches for network in found.by_units), key=_cost, reverse=True)
+    by_units = {len(network.exchangers): network for network in sized}
+    return Alternatives(
+        tuple(sorted(distinct.values(), key=_cost)[:count]),
+        tuple(by_units[units] for units in sorted(by_units)),
+        moves=sum(found.moves for found in searches),
+        interrupted=False,
+    )
+
+
+def _require_designable(problem: Problem) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
             f"a design needs a Problem, with utilities and costs, not a {type(problem).__name__}"
         )
     check_servable(problem)
+
+
+def _search(problem: Problem, budget: Budget, start: Network | None, progress: Progress | None) -> Archive:
+    _require_designable(problem)
     encoding = Encoding(problem)
     starts = [plan_of(rate(Network(problem, start.exchangers, start.paths)))] if start else []
     archive = search(encoding, budget, [s for s in starts if len(s.units) <= encoding.capacity], progress)

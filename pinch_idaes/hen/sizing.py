@@ -8,6 +8,7 @@ from ..model.costs import WHOLE
 from ..model.errors import InputError
 from ..model.problem import ShellAndTube
 from ..model.stream import Stream
+from ..targets.area import log_mean
 from ..targets.shells import correction_factor, shells_needed
 
 Profile = tuple[tuple[float, float, float], ...]
@@ -84,9 +85,3 @@ def _zone_areas(profile: Profile, hot: Side, cold: Side) -> list[float]:
         resistance = hot.resistance(middle) + cold.resistance(1 - middle)
         areas.append((q1 - q0) * resistance / log_mean(hot0 - cold0, hot1 - cold1))
     return areas
-
-
-def log_mean(first: float, second: float) -> float:
-    if math.isclose(first, second, rel_tol=1e-7):
-        return (first + second) / 2
-    return (first - second) / math.log(first / second)

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ..hen.loops import relaxation_steps
 from ..model.network import Network
 from .chart import COLD, HOT, Chart, Series
 from .grid_diagram import grid_diagram
 from .network_views import exchanger_table, network_table
 from .page import Report
-from .pinch_design_views import driving_force_chart
+from .pinch_design_views import driving_force_chart, loop_table, relaxation_table, remaining_problem_table
 from .reports import add_network
 from .table import Table
 from .target_views import stream_table
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from ..hen.design import Alternatives
 
 _HEADERS = ("Units", "Splits", "Area, m²", "Hot utility, kW", "Cold utility, kW", "Cost per year")
+
+_MOST_ANALYSED = 25
 
 
 def network_summary(network: Network) -> dict[str, Any]:
@@ -101,5 +104,10 @@ def design_report(network: Network, found: Alternatives | None, provenance: Mapp
             report.add(f"Alternative {rank}", grid_diagram(other), table)
     else:
         report.add("Use of the driving forces", driving_force_chart(network))
+        report.add("Loops and paths", loop_table(network))
+        # Each takes a programme or two per unit, which on a large network would outlast the design.
+        if len(network.exchangers) <= _MOST_ANALYSED:
+            relaxation = relaxation_table(network, relaxation_steps(network))
+            report.add("Towards fewer units", relaxation, remaining_problem_table(network))
     report.add("Streams", stream_table(problem.streams, problem.temperature_unit))
     return report

@@ -7,11 +7,10 @@ from .table import Table, facts
 
 
 def network_table(network: Network) -> Table:
-    ratings = [unit.rating for unit in network.exchangers if unit.rating]
     rows = [
         ("Total annual cost", network.total_annual_cost, "per year"),
-        ("of which equipment", sum(rating.capital_cost for rating in ratings), "per year"),
-        ("of which utilities", sum(rating.utility_cost for rating in ratings), "per year"),
+        ("of which equipment", network.capital_cost, "per year"),
+        ("of which utilities", network.utility_cost, "per year"),
         ("Units", len(network.exchangers), ""),
         ("Area", network.area_m2, "m²"),
         ("Hot utility", network.hot_utility_kw, "kW"),

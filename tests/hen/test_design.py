@@ -8,7 +8,7 @@ from pinch_idaes.hen.annealer import cooling
 from pinch_idaes.hen.encoding import Encoding
 from pinch_idaes.hen.plan import Plan, network_of, plan_of
 from pinch_idaes.hen.servable import check_servable
-from pinch_idaes.hen.sizing import log_mean
+from pinch_idaes.targets.area import log_mean
 from support import PROBLEMS, ROOT, independent_cost
 
 pytestmark = pytest.mark.component

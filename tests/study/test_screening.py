@@ -17,7 +17,7 @@ from toy_plant import CP_ARGON
 import pinch_idaes as pi
 from pinch_idaes.study.screening import plan
 from pinch_idaes.study.screening.store import open_store
-from support import ROOT, SAMPLES, run_command, run_json
+from support import PROBLEMS, ROOT, SAMPLES, run_command, run_json
 
 pytestmark = pytest.mark.integration
 TOY, TROUBLED = ROOT / "tests" / "toy_plant.py", ROOT / "tests" / "troubled_plant.py"
@@ -77,12 +77,25 @@ def test_no_feasible_point_beats_one_on_the_pareto_front(local):
     assert not beaten & set(local.pareto.index)
 
 
-def test_a_dask_cluster_gives_the_same_results(local):
+@pytest.fixture(scope="module")
+def cluster():
     from distributed import LocalCluster
 
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        remote = pi.screen(TOY, **PLAN, dt_min=[20, 40], scheduler=cluster.scheduler_address)
-        assert cluster.scheduler.n_tasks >= 32
+        yield cluster
+
+
+def test_annealing_on_a_dask_cluster_gives_the_best_of_its_workers_seeds(cluster):
+    problem = pi.load_problem(PROBLEMS / "aromatics-9.json")
+    costs = [pi.design(problem, iterations=100_000, seed=seed).total_annual_cost for seed in (5, 6)]
+    found = pi.design_alternatives(problem, iterations=100_000, seed=5, scheduler=cluster.scheduler_address)
+    assert found.best.total_annual_cost == pytest.approx(min(costs))
+    assert found.moves == 200_000
+
+
+def test_a_dask_cluster_gives_the_same_results(local, cluster):
+    remote = pi.screen(TOY, **PLAN, dt_min=[20, 40], scheduler=cluster.scheduler_address)
+    assert cluster.scheduler.n_tasks >= 32
     pd.testing.assert_frame_equal(
         remote.points.drop(columns=["seconds", "cause"]),
         local.points.drop(columns=["seconds", "cause"]),

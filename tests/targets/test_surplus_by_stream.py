@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import celsius_streams, curved_streams
 
 from pinch_idaes.targets.threshold import heat_surplus, surplus_by_stream
+from support import celsius_streams, curved_streams
 
 pytestmark = pytest.mark.unit
 

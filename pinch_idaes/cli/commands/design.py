@@ -6,8 +6,8 @@ import typer
 
 from ...model.errors import InputError, require_number
 from ..inputs import ProblemInput, takes_problem
-from ..options import DtMin, Json, Out, Seconds, Seed, Workers, results_folder
-from ..output import Answer, Steps, command_line
+from ..options import DtMin, Json, Out, Scheduler, Seconds, Seed, Workers, results_folder
+from ..output import Answer, Steps, command_line, save_report
 
 
 class Method(StrEnum):
@@ -34,6 +34,7 @@ def command(
     iterations: Iterations = None,
     seed: Seed = 0,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     method: Methods = Method.ANNEAL,
     dt_min: DtMin = None,
     alternatives: Count = 3,
@@ -72,15 +73,22 @@ def command(
 
             budget: dict[str, Any] = {"time_s": time_s, "iterations": iterations, "seed": seed}
             found = design_alternatives(
-                problem, count=alternatives, workers=workers, start=first, progress=progress, **budget
+                problem,
+                count=alternatives,
+                workers=workers,
+                scheduler=scheduler,
+                start=first,
+                progress=progress,
+                **budget,
             )
             networks = list(found.networks)
 
     files = [folder / "network.json", *(folder / f"network-{n}.json" for n in range(2, len(networks) + 1))]
     for path, network in zip(files, networks, strict=True):
         save_network(network, path)
-    best, report = networks[0], folder / "report.html"
-    views.design_report(best, found, {"Command": command_line(), "Seed": seed}).save(report)
+    best = networks[0]
+    provenance = {"Command": command_line(), "Seed": seed}
+    files += save_report(views.design_report(best, found, provenance), folder)
     document = {"format_version": FORMAT_VERSION, "method": method.value, **views.network_summary(best)}
     document["assumptions"] = list(problem.assumptions)
     tables = [network_table(best), exchanger_table(best)]
@@ -89,4 +97,4 @@ def command(
         tables += [views.alternatives_table(found), views.cost_against_units_table(found)]
     if problem.assumptions:
         tables.append(Table("Behind the network's cost", ["Assumption"], [[a] for a in problem.assumptions]))
-    return Answer(document, tables, [*files, report])
+    return Answer(document, tables, files)

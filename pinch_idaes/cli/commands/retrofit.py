@@ -5,7 +5,7 @@ import typer
 
 from ...model.errors import InfeasibleError, InputError, require_number
 from ..options import DtMin, Json, Out, Seconds, Seed, Workers, parse_number, results_folder, split_setting
-from ..output import Answer, Steps, command_line
+from ..output import Answer, Steps, command_line, save_report
 from .design import Iterations
 
 Source = Annotated[Path, typer.Argument(metavar="NETWORK", help="A network file with the installed areas.")]
@@ -58,7 +58,7 @@ def command(
         if value is not None:
             require_number(flag, value, above=0)
     folder = results_folder(out, network)
-    files = [folder / "network.json", folder / "report.html"]
+    files = [folder / "network.json"]
     if files[0].resolve() == network.resolve():
         raise InputError(f"{network}: the proposal would replace this file; give another folder with --out")
     existing = load_network(network)
@@ -112,7 +112,7 @@ def command(
         else:
             retrofit_target_views.add_retrofit_targets(report, targets, existing.problem.temperature_unit)
             document["targets"] = retrofit_target_views.retrofit_targets_document(targets)
-        report.save(files[1])
+        files += save_report(report, folder)
     views = retrofit_views.retrofit_table, retrofit_views.modifications_table, retrofit_views.duties_table
     return Answer(document, [view(proposal) for view in views], files)
 
