@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from ..model.errors import InputError, require_number
 from ..model.progress import Progress
@@ -64,7 +65,9 @@ def search(
     """Search until the budget is spent or Ctrl-C is pressed. The clock starts once the kernel is compiled."""
     if progress:
         progress(None, "loading the annealer (the first time, it is compiled)")
-    return _Search(encoding, budget, starts).carry_out(progress)
+    # BLAS rounds differently with each number of threads, which would change the polish and so the search.
+    with threadpool_limits(1, user_api="blas"):
+        return _Search(encoding, budget, starts).carry_out(progress)
 
 
 def cooling(moves: int, hot: float, cold: float, pressure: float = 1.0) -> NDArray[Any]:

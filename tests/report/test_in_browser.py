@@ -40,7 +40,7 @@ COMMANDS = {
     "site": ["kemira"],
     "run": [TOY, "--time", 0.5],
     "screen": [TOY, "--samples", 12, "--range", "flow=20,200", "--range", "outlet_k=400,590", "--workers", 1],
-    "reproduce": ["hat", "--only", "9.1/3.2, 9"],
+    "reproduce": ["sulphuric-acid", "--only", "11.1"],
 }
 
 
