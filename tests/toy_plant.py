@@ -1,4 +1,4 @@
-"""A small plant whose optimum is known by hand: one flow of argon heats another."""
+"""A small plant whose optimum has a closed form: one flow of argon heats another."""
 
 from idaes.core import FlowsheetBlock
 from idaes.models.unit_models import Heater

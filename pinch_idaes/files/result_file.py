@@ -7,8 +7,13 @@ from ..study.results import Evaluation, Optimum
 from .schema import FORMAT_VERSION
 
 
-def threshold_entries(threshold: float) -> dict[str, Any]:
+def threshold_entries(threshold: float | None) -> dict[str, Any]:
     """The threshold ΔTmin for JSON, which has no infinity: null, with the reason."""
+    if threshold is None or math.isnan(threshold):
+        return {
+            "threshold_dt_min": None,
+            "threshold_dt_min_reason": "the streams have their own contributions",
+        }
     if math.isfinite(threshold):
         return {"threshold_dt_min": threshold}
     reason = (

@@ -28,8 +28,8 @@ def summary_document(summary: Summary) -> dict[str, Any]:
         "cold_utility_kw": energy.cold_utility_kw,
         "heat_recovery_kw": energy.heat_recovery_kw,
         "soft_heat_kw": energy.soft_heat_kw,
-        **_threshold(summary.threshold_dt_min),
-        **{f"cold_{key}": value for key, value in _threshold(summary.cold_threshold_dt_min).items()},
+        **threshold_entries(summary.threshold_dt_min),
+        **{f"cold_{key}": value for key, value in threshold_entries(summary.cold_threshold_dt_min).items()},
         "temperature_unit": problem.temperature_unit,
         "pinches": pinches(energy.pinches),
         "units": summary.units.units,
@@ -48,15 +48,6 @@ def summary_document(summary: Summary) -> dict[str, Any]:
     if cost := summary.cost:
         document |= {"capital_cost": cost.capital_cost, "total_annual_cost": cost.total_annual_cost}
     return document | {"assumptions": problem.assumptions, "notes": summary.notes}
-
-
-def _threshold(threshold: float | None) -> dict[str, Any]:
-    if threshold is None:
-        return {
-            "threshold_dt_min": None,
-            "threshold_dt_min_reason": "the streams have their own contributions",
-        }
-    return threshold_entries(threshold)
 
 
 def supertarget_document(problem: Problem, found: Supertargets) -> dict[str, Any]:

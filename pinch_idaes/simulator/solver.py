@@ -23,7 +23,13 @@ from ..model.errors import ConvergenceError, PinchError
 _REFUSED_OPTIONS = ("linear_solver", "halt_on_ampl_error")
 # Trace components can take an iterate past the default of 1e20 and back.
 _POUNCE_DEFAULTS = {"diverging_iterates_tol": 1e60}
-_OPTIONS = {"nlp_scaling_method": "gradient-based", "tol": 1e-8, "max_iter": 200}
+# Pyomo calls an "acceptable" point optimal, so its equations must hold as well as an optimal one's.
+_OPTIONS = {
+    "nlp_scaling_method": "gradient-based",
+    "tol": 1e-8,
+    "max_iter": 200,
+    "acceptable_constr_viol_tol": 1e-4,
+}
 # These keep the solver at a good starting point, and stall it at a poor one.
 _WARM_OPTIONS = {"bound_push": 1e-8, "mu_init": 1e-6, "max_iter": 60}
 

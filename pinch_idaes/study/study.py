@@ -234,9 +234,7 @@ class Study:
             objective_name=self.objective_name,
             objective=math.nan,
             feasible=surplus >= 0,
-            threshold_dt_min=threshold_dt_min(
-                streams, self.allowances_kw.get("hot"), self.allowances_kw.get("cold")
-            ),
+            threshold_dt_min=self._threshold(streams),
             heat_surplus_kw=surplus,
             constraints={},
             outputs={},
@@ -255,6 +253,12 @@ class Study:
             outputs={name: _measure(name, output, point) for name, output in self._outputs.items()},
             feasible=min([surplus, *constraints.values()]) >= 0,
         )
+
+    def _threshold(self, streams: Extraction) -> float:
+        try:
+            return threshold_dt_min(streams, self.allowances_kw.get("hot"), self.allowances_kw.get("cold"))
+        except InputError:  # Every stream has its own contribution, so ΔTmin has no say.
+            return math.nan
 
 
 def _is_function(quantity: Any) -> bool:

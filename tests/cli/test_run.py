@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import pinch_idaes as pi
-from support import ROOT, independent_cost, run_command, run_json
+from support import ROOT, SAMPLES, independent_cost, run_command, run_json
 
 pytestmark = pytest.mark.integration
 EXAMPLE, TOY = ROOT / "examples" / "own_flowsheet.py", ROOT / "tests" / "toy_plant.py"
@@ -33,6 +33,14 @@ def test_run_finds_the_steam_flow_for_20_k(nitric):
     assert answer["objective"]["value"] == pytest.approx(5000, rel=0.03)
     assert answer["evaluations"] <= 12
     assert json.loads((folder / "result.json").read_text(encoding="utf-8")) == answer
+
+
+def test_a_result_keeps_every_key_of_format_1(nitric):
+    sample = json.loads((SAMPLES / "v1" / "result.json").read_text(encoding="utf-8"))
+    answer = nitric[1]
+    assert {key: type(answer.get(key)) for key in sample} == {
+        key: type(value) for key, value in sample.items()
+    }
 
 
 def test_its_network_needs_no_hot_utility(nitric):

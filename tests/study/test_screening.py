@@ -44,7 +44,7 @@ def wait_for(condition, seconds=120):
         time.sleep(0.05)
 
 
-def test_every_point_has_the_numbers_worked_out_by_hand(local):
+def test_every_point_has_the_numbers_of_the_closed_form(local):
     points = local.points
     assert len(points) == 32
     demand = points["flow"] * (points["outlet_k"] - 300)

@@ -118,6 +118,13 @@ def test_the_threshold_is_minus_infinity_where_the_heat_is_lacking():
     assert toy_plant.study().evaluate(flow=300).threshold_dt_min == -math.inf
 
 
+def test_streams_may_all_have_their_own_contribution():
+    options = {"fs": pi.StreamOptions(dt_contribution=20)}
+    result = toy_plant.study(dt_min=5, extraction={"options": options}).optimize()
+    assert result.parameters["flow"] == pytest.approx(BEST_FLOW, rel=1e-4)
+    assert math.isnan(result.threshold_dt_min)
+
+
 def test_degrees_of_freedom_are_refused():
     m = toy_plant.build()
     m.fs.cooler.outlet.temperature.unfix()

@@ -9,7 +9,7 @@ import pinch_idaes as pi
 from pinch_idaes.files.site_file import BUNDLED_SITES, load_site
 from pinch_idaes.model.site import Boiler, LetDown, Main, Site, Turbine
 from pinch_idaes.targets import optimize_site, site_targets, steam_turbine_targets
-from support import curved_streams
+from support import SAMPLES, curved_streams
 
 pytestmark = pytest.mark.component
 
@@ -151,3 +151,8 @@ def test_the_site_balances_and_cannot_beat_direct_integration(first, second):
     apart = [pi.target(streams, 10) for streams in (first, second)]
     for profile, key in ((found.sink_profile, "hot_utility_kw"), (found.source_profile, "cold_utility_kw")):
         assert (profile[-1][1] if profile else 0) == approx(sum(getattr(t, key) for t in apart), abs=1e-6)
+
+
+def test_a_site_file_of_format_1_opens_whole():
+    found = pi.targets.optimize_site(pi.load_site(SAMPLES / "v1" / "site.json"))
+    assert found.profit_per_h == pytest.approx(6187, abs=1)

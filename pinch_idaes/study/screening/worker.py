@@ -31,9 +31,12 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._retired = False
 
     def call(self, method: str, *arguments: Any, timeout_s: float) -> Any:
         """Call a method of the process's ``Bench``."""
+        if self._retired:
+            raise WorkerLost("the screen has ended")
         if self._process is None or self._process.poll() is not None:
             self._start()
         process = self._process
@@ -42,14 +45,14 @@ class Worker:
             _send(process.stdin, (method, arguments))
             answer = self._answers.get(timeout=timeout_s)
         except queue.Empty:
-            self.close()
+            self._stop()
             raise WorkerLost(f"stopped at its time limit of {timeout_s:g} s") from None
         except (OSError, ValueError):
             answer = _CLOSED
         if answer is _CLOSED:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(timeout=5)
-            self.close()
+            self._stop()
             code = process.returncode
             ending = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
             raise WorkerLost(f"its worker process {ending}")
@@ -58,6 +61,11 @@ class Worker:
         return answer
 
     def close(self) -> None:
+        """For good: a thread that is still at work must not start another process."""
+        self._retired = True
+        self._stop()
+
+    def _stop(self) -> None:
         process, self._process = self._process, None
         if process:
             _kill_with_solver(process.pid)
@@ -67,7 +75,7 @@ class Worker:
                 process.stdin.close()
 
     def _start(self) -> None:
-        self.close()
+        self._stop()
         self._process = subprocess.Popen(
             [
                 sys.executable,
