@@ -36,14 +36,23 @@ def show(answer: Answer, *, as_json: bool) -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")  # a legacy code page has no Δ
     console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
+    screen_width = console.width
     for table in answer.tables:
-        drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
-        for header, numeric in zip(table.headers, table.numeric_columns(), strict=True):
-            drawn.add_column(header, justify="right" if numeric else "left", overflow="fold")
-        for row in table.shown_rows():
+        drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+        headers, rows = [header.replace("_", " ") for header in table.headers], table.shown_rows()
+        # Text wraps between words. A table that still does not fit runs over, rather than break a number.
+        words = (
+            [word for cell in column for word in cell.split()] for column in zip(headers, *rows, strict=True)
+        )
+        least = [max(map(len, column), default=1) for column in words]
+        for header, numeric, width in zip(headers, table.numeric_columns(), least, strict=True):
+            drawn.add_column(header, justify="right" if numeric else "left", min_width=width)
+        for row in rows:
             drawn.add_row(*row)
+        console.width = max(screen_width, sum(least) + 2 * len(least) + 1)
         console.print(table.title, style="bold")
-        console.print(drawn)
+        console.print(drawn, crop=False)
+        console.width = screen_width
         console.print(table.note + "\n" * bool(table.note))
     for path in answer.files:
         console.print(f"Wrote {path}", soft_wrap=True)

@@ -18,7 +18,9 @@ _MOST_MAPS = 24
 
 def ranking_table(screening: Screening) -> Table:
     ranking = screening.ranking.reset_index()
-    varying = ranking.loc[:, "dt_min":"objective"].columns[1:-1]
+    inputs = screening.points.loc[:, "dt_min":"status"].columns[1:-1]
+    # With one point there is nothing to tell apart, and its parameters are the answer.
+    varying = [name for name in inputs if screening.points[name].nunique() > 1 or len(screening.points) == 1]
     columns = ["rank", "concept", "dt_min", "objective", *varying, "capital_cost", *SUPERTARGET_COLUMNS]
     note = (
         "The best feasible point of each concept and ΔTmin. Costs are targets per year: capital_cost at "
