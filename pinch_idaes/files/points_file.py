@@ -13,6 +13,9 @@ def load_points(path: FilePath) -> list[dict[str, float]]:
     with naming(path):
         sheet = read_sheets(raw, _names_in, None, [])[0]
         rows = [(number, row) for number, row in sheet.rows if row]
+        # The header stands just above the first number. Titles and a "sep=" line may come before it.
+        first = next((n for n, (_, row) in enumerate(rows) if any(map(looks_numeric, row))), 0)
+        rows = rows[max(first - 1, 0) :]
         if len(rows) < 2 or _names_in(rows[0][1]) != len(rows[0][1]):
             raise InputError(
                 "expected a header of distinct parameter names, and a row of numbers for each point"

@@ -230,7 +230,7 @@ def test_a_name_like_a_formula_is_saved_as_text(tmp_path):
 
 def test_a_table_of_points(tmp_path):
     path = tmp_path / "points.csv"
-    path.write_text("flow;outlet_k\n1,5;500\n\n2;450\n")
+    path.write_text("sep=;\nTrial runs\nflow;outlet_k\n1,5;500\n\n2;450\n")
     assert load_points(path) == [{"flow": 1.5, "outlet_k": 500}, {"flow": 2, "outlet_k": 450}]
     path.write_text("flow,outlet_k\n1,hot\n")
     with pytest.raises(pi.InputError, match=r"points\.csv: row 2, column 'outlet_k': 'hot'"):
