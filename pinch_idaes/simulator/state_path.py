@@ -6,7 +6,6 @@ lies at the outlet pressure: a pressure drop is taken before the heat.
 
 import math
 from bisect import bisect_left, insort
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from scipy.optimize import brentq
 from ..model.errors import ConvergenceError
 from .discovery import HeatedSide
 from .equations import Point, equations_of
+from .model_copy import twin_variables
 from .model_state import evaluate
 from .newton import Newton
 from .sharp_boiling import boils_sharply, sharpen
@@ -198,7 +198,7 @@ def _scratch_model(side: HeatedSide | Ends, at_equilibrium: bool = True) -> Any:
 
 def _copy_values(source: Any, destination: Any) -> None:
     """Start from the outlet, which is at equilibrium."""
-    for twin, variable in _twins(source, destination):
+    for twin, variable in twin_variables(source, destination):
         variable.set_value(twin.value, skip_validation=True)
     for parameter in destination.component_objects(Param, descend_into=False):
         twin = source.component(parameter.local_name)
@@ -209,17 +209,9 @@ def _copy_values(source: Any, destination: Any) -> None:
 
 def _widen_bounds(source: Any, destination: Any) -> None:
     """The user may have relaxed a bound of the package on this unit, or fixed a value beyond it."""
-    for twin, variable in _twins(source, destination):
+    for twin, variable in twin_variables(source, destination):
         held = [twin.value] if twin.fixed and twin.value is not None else []
         if variable.has_lb():
             variable.setlb(min(variable.lb, twin.lb, *held) if twin.has_lb() else None)
         if variable.has_ub():
             variable.setub(max(variable.ub, twin.ub, *held) if twin.has_ub() else None)
-
-
-def _twins(source: Any, destination: Any) -> Iterator[tuple[Any, Any]]:
-    """The variables that two states share. ``component`` builds no property on demand."""
-    for variable in destination.component_objects(Var, descend_into=False):
-        twin = source.component(variable.local_name)
-        if twin is not None and twin.ctype is Var:
-            yield from ((twin[index], variable[index]) for index in variable if index in twin)
