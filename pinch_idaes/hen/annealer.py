@@ -1,7 +1,6 @@
 """The search: many annealing runs on every core, which start afresh or from the best networks so far."""
 
 import math
-import os
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -17,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from ..model.errors import InputError, require_number
 from ..model.progress import Progress
 from .archive import Archive, Candidate
+from .cluster import usable_cores
 from .encoding import Encoding, States
 from .kernel.entry import STEP
 from .pinch_start import pinch_start
@@ -81,15 +81,11 @@ def cooling(moves: int, hot: float, cold: float, pressure: float = 1.0) -> NDArr
     return steps
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class _Search:
     def __init__(self, encoding: Encoding, budget: Budget, starts: Sequence[Plan]) -> None:
         self.encoding, self.budget = encoding, budget
         self.random = np.random.default_rng(budget.seed)
-        self.workers = budget.workers or _cores()
+        self.workers = budget.workers or usable_cores()
         self.stop = np.zeros(1, np.int64)
         self.archive = Archive(encoding)
         self.starts = [encoding.state_of(plan, implied=True) for plan in starts]

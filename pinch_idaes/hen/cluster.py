@@ -1,5 +1,6 @@
-"""Work on an existing Dask cluster."""
+"""Where parallel work runs: this machine's cores, or an existing Dask cluster."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -9,6 +10,10 @@ from ..model.progress import Progress
 
 _WAIT_S = 15
 _Found = TypeVar("_Found")
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from ..hen.cluster import usable_cores
 from ..model.errors import ConvergenceError, InfeasibleError, InputError, did_you_mean
 from ..model.progress import Progress
 from .catalogue import users_code
@@ -59,7 +60,7 @@ def reproduce_all(
         shares[source] = share or 0.0
         progress(sum(shares.values()) / len(shares), f"{source}: {status}")
 
-    workers = min(workers or os.cpu_count() or 1, len(sources))
+    workers = min(workers or usable_cores(), len(sources))
     if workers <= 1:
         return {source: reproduce_one(source, only, partial(hear, source)) for source in sources}
     context = multiprocessing.get_context("spawn")

@@ -1,12 +1,11 @@
 """Where the worker processes of a screen live: on this machine, or beside the workers of a Dask cluster."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 from uuid import uuid4
 
-from ...hen.cluster import connect
+from ...hen.cluster import connect, usable_cores
 from .worker import Worker, WorkerLost
 
 
@@ -50,7 +49,7 @@ class DaskSeat:
 @contextmanager
 def seats(workers: int | None, scheduler: str | None) -> Iterator[list[Seat]]:
     if scheduler is None:
-        local = [LocalSeat() for _ in range(workers or os.cpu_count() or 1)]
+        local = [LocalSeat() for _ in range(workers or usable_cores())]
         try:
             yield list(local)
         finally:
