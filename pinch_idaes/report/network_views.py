@@ -1,6 +1,7 @@
 """Tables of a rated network, and the temperatures inside its exchangers."""
 
 from ..model.network import Network
+from ..model.problem import Problem
 from ..model.temperature import SYMBOLS, from_kelvin
 from .chart import COLD, HOT, Chart, Series
 from .table import Table, facts
@@ -17,6 +18,10 @@ def network_table(network: Network) -> Table:
         ("Cold utility", network.cold_utility_kw, "kW"),
     ]
     return facts("Network", rows)
+
+
+def assumptions_table(problem: Problem) -> Table:
+    return Table("Behind the network's cost", ["Assumption"], [[a] for a in problem.assumptions])
 
 
 def exchanger_table(network: Network) -> Table:

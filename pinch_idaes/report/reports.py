@@ -6,7 +6,7 @@ from typing import Any
 from ..model.network import Network
 from ..study.results import Optimum
 from .grid_diagram import grid_diagram
-from .network_views import exchanger_table, network_table, profile_charts
+from .network_views import assumptions_table, exchanger_table, network_table, profile_charts
 from .page import Report
 from .study_views import history_chart, history_table, result_table
 from .table import Table
@@ -29,11 +29,13 @@ def run_report(result: Optimum, network: Network, provenance: Mapping[str, Any])
         history_chart(result, "threshold_dt_min", "Threshold ΔTmin, K"),
         history_table(result),
     )
-    report.add("Streams", stream_table(problem.streams, unit), *result.warnings)
-    if result.skipped:
-        report.sections[-1][1].append(
-            Table("Units left out", ("Unit", "Reason"), list(result.skipped.items()))
-        )
+    left_out = Table("Units left out", ("Unit", "Reason"), list(result.skipped.items()))
+    report.add(
+        "Streams",
+        stream_table(problem.streams, unit),
+        *result.warnings,
+        *([left_out] if left_out.rows else []),
+    )
     add_network(report, network)
     return report
 
@@ -41,7 +43,5 @@ def run_report(result: Optimum, network: Network, provenance: Mapping[str, Any])
 def add_network(report: Report, network: Network) -> None:
     report.add("Network", grid_diagram(network), exchanger_table(network))
     report.add("Inside the exchangers", *profile_charts(network))
-    if assumptions := network.problem.assumptions:
-        report.add(
-            "Assumptions", Table("Behind the network's cost", ["Assumption"], [[a] for a in assumptions])
-        )
+    if network.problem.assumptions:
+        report.add("Assumptions", assumptions_table(network.problem))

@@ -1,6 +1,6 @@
 """The variables and mutable parameters of a model that a study may set, by name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from pyomo.environ import value
@@ -21,11 +21,9 @@ def entries(given: Any) -> list[tuple[Any, Any]]:
 
 
 class Parameters:
-    def __init__(self, model: Any, components: Iterable[Any]) -> None:
+    def __init__(self, model: Any) -> None:
         self._model = model
         self._items: dict[str, Any] = {}
-        for component in components:
-            self.add(component)
 
     def add(self, component: Any) -> str:
         """Take charge of a component, given as itself or by name, and return its name."""

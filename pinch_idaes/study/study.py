@@ -83,13 +83,12 @@ class Study:
         self._constraints, self._outputs = dict(constraints or {}), dict(outputs or {})
         if hot_utility_kw is None and cold_utility_kw is None and _is_function(self._objective):
             hot_utility_kw = math.inf
-        self._allowance = hot_utility_kw, cold_utility_kw
-        self.allowances_kw = allowances(*self._allowance)
+        self.allowances_kw = allowances(hot_utility_kw, cold_utility_kw)
         self._extraction = dict(extraction or {})
         self._utilities, self._exchanger_cost = tuple(utilities), exchanger_cost
         self._min_approach, self._assumptions = min_approach, tuple(assumptions)
 
-        self._parameters = Parameters(self.model, ())
+        self._parameters = Parameters(self.model)
         self.bounds: dict[str, tuple[float, float]] = {}
         for component, bounds in entries(vary):
             self._vary(self._parameters.add(component), bounds)
@@ -226,7 +225,8 @@ class Study:
             name=self.name,
             assumptions=self._assumptions,
         )
-        surplus = heat_surplus(streams, self.dt_min, *self._allowance)
+        hot_kw, cold_kw = self.allowances_kw.get("hot", math.inf), self.allowances_kw.get("cold", math.inf)
+        surplus = heat_surplus(streams, self.dt_min, hot_kw, cold_kw)
         if abs(surplus) <= RELATIVE_TOLERANCE * sum(stream.duty_kw for stream in streams):
             surplus = 0.0
         point = Evaluation(
@@ -241,8 +241,8 @@ class Study:
             targets=target(streams, self.dt_min),
             problem=with_defaults(
                 problem,
-                heating=self.allowances_kw.get("hot") != 0,
-                cooling=self.allowances_kw.get("cold") != 0,
+                heating=hot_kw != 0,
+                cooling=cold_kw != 0,
             ),
         )
         constraints = {name: _measure(name, limit, point) for name, limit in self._constraints.items()}

@@ -51,8 +51,7 @@ def command(
     from ...files.schema import FORMAT_VERSION, naming
     from ...hen.servable import check_servable
     from ...report import design_views as views
-    from ...report.network_views import exchanger_table, network_table
-    from ...report.table import Table
+    from ...report.network_views import assumptions_table, exchanger_table, network_table
 
     require_number("--time", time_s, above=0)
     if dt_min is not None and method is Method.ANNEAL:
@@ -96,5 +95,5 @@ def command(
         document |= views.search_summary(found)
         tables += [views.alternatives_table(found), views.cost_against_units_table(found)]
     if problem.assumptions:
-        tables.append(Table("Behind the network's cost", ["Assumption"], [[a] for a in problem.assumptions]))
+        tables.append(assumptions_table(problem))
     return Answer(document, tables, files)
