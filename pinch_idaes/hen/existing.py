@@ -6,8 +6,7 @@ from ..model.costs import CostLaw
 from ..model.errors import InfeasibleError, InputError, require_number
 from ..model.network import Exchanger, Network, exchangers_on
 from ..model.problem import MatchRule
-from ..model.stream import Kind
-from ..targets.cross_pinch import CrossPinch, Stretch, Transfer, cross_pinch
+from ..targets.cross_pinch import CrossPinch, Transfer, cross_pinch
 from .rating import locate_sides, rate
 
 AREA_TOLERANCE = 0.02
@@ -110,12 +109,8 @@ def is_recovery(network: Network, unit: Exchanger) -> bool:
 def network_cross_pinch(network: Network, dt_min: float) -> CrossPinch:
     """The heat that each of a network's units, and the mixing of its branches, moves across the pinch."""
     sides = locate_sides(network)
-
-    def stretch(unit: Exchanger, kind: Kind) -> Stretch | None:
-        side = sides.get((unit.name, kind))
-        return Stretch(side.stream, side.inlet, side.outlet) if side else None
-
     transfers = [
-        Transfer(e.name, e.duty_kw, stretch(e, "hot"), stretch(e, "cold")) for e in network.exchangers
+        Transfer(e.name, e.duty_kw, sides.get((e.name, "hot")), sides.get((e.name, "cold")))
+        for e in network.exchangers
     ]
     return cross_pinch(network.problem.streams, transfers, dt_min)

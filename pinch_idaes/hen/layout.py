@@ -17,7 +17,8 @@ from ..model.stream import Kind, Stream
 from ..model.utility import Utility
 from ..targets.area import log_mean
 from ..targets.shells import correction_factor, shells_needed
-from .sizing import Profile, Side, counter_current_area, shell_train, temperature_profile
+from ..targets.stretch import Profile, Stretch, temperature_profile
+from .sizing import counter_current_area, shell_train
 
 Floats = NDArray[np.float64]
 KINDS: tuple[Kind, Kind] = ("hot", "cold")
@@ -89,10 +90,10 @@ class Passage:
     stream: Stream
     share: float | None
 
-    def side(self, duty_kw: float, inlet: float) -> Side:
+    def side(self, duty_kw: float, inlet: float) -> Stretch:
         if self.share is None:
-            return Side(self.stream, 0.0, 1.0)
-        return Side(self.stream, inlet, inlet + duty_kw / self.share)
+            return Stretch(self.stream, 0.0, 1.0)
+        return Stretch(self.stream, inlet, inlet + duty_kw / self.share)
 
     def with_resistance(self, factor: float = 1.0, added_m2k_kw: float = 0.0) -> Passage:
         films = self.stream.h_kw_m2k and [1 / (factor / h + added_m2k_kw) for h in self.stream.h_kw_m2k]
@@ -193,7 +194,7 @@ def duties_of(network: Network) -> Floats:
     return np.array([unit.duty_kw for unit in network.exchangers], dtype=float)
 
 
-def _area_in_shells(profile: Profile, hot: Side, cold: Side, shells: int, xp: float) -> float:
+def _area_in_shells(profile: Profile, hot: Stretch, cold: Stretch, shells: int, xp: float) -> float:
     """As ``shell_train``, for a number of shells that is already built."""
     zones = list(pairwise(profile))
     ends = [(hot0, hot1, cold1, cold0) for (_, hot0, cold0), (_, hot1, cold1) in zones]

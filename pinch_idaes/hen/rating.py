@@ -10,7 +10,8 @@ from ..model.network import Exchanger, Network, Path, Rating
 from ..model.problem import Problem
 from ..model.stream import Kind, Stream
 from ..model.utility import Utility
-from .sizing import Side, counter_current_area, shell_train, temperature_profile
+from ..targets.stretch import Stretch, temperature_profile
+from .sizing import counter_current_area, shell_train
 
 _CLOSURE = 1e-6  # of a stream's duty, and of the sum of a split's fractions
 _APPROACH_SLACK_K = 1e-5
@@ -33,11 +34,11 @@ def rate(network: Network) -> Network:
     return replace(network, total_annual_cost=network.capital_cost + network.utility_cost)
 
 
-def locate_sides(network: Network) -> dict[tuple[str, Kind], Side]:
+def locate_sides(network: Network) -> dict[tuple[str, Kind], Stretch]:
     """Where each exchanger stands on its process streams, by exchanger name and kind of side."""
     _check_names(network)
     units = {unit.name: unit for unit in network.exchangers}
-    sides: dict[tuple[str, Kind], Side] = {}
+    sides: dict[tuple[str, Kind], Stretch] = {}
     for stream in network.problem.streams:
         moved = _walk(stream, network.paths.get(stream.name, ()), 0.0, 1.0, units, sides)
         short = stream.duty_kw - moved
@@ -109,7 +110,7 @@ def _walk(
     position: float,
     flow_share: float,
     units: Mapping[str, Exchanger],
-    sides: dict[tuple[str, Kind], Side],
+    sides: dict[tuple[str, Kind], Stretch],
 ) -> float:
     """Follow a path from ``position`` on the stream's curve, noting each side. Returns where it ends."""
     for item in path:
@@ -118,7 +119,7 @@ def _walk(
                 raise InputError(f"the path of '{stream.name}' holds '{item}', which is no exchanger of it")
             if (item, stream.kind) in sides:
                 raise InputError(f"exchanger '{item}' stands twice on the path of '{stream.name}'")
-            side = Side(stream, position, position + units[item].duty_kw / flow_share)
+            side = Stretch(stream, position, position + units[item].duty_kw / flow_share)
             sides[item, stream.kind], position = side, side.outlet
             continue
         fractions = [branch.fraction for branch in item.branches]
@@ -136,13 +137,13 @@ def _walk(
 def _rate_exchanger(
     unit: Exchanger,
     problem: Problem,
-    sides: Mapping[tuple[str, Kind], Side],
+    sides: Mapping[tuple[str, Kind], Stretch],
     utilities: Mapping[str, Utility],
 ) -> Exchanger:
-    def side(kind: Kind) -> Side:
+    def side(kind: Kind) -> Stretch:
         name = getattr(unit, kind)
         if name in utilities:
-            return Side(utilities[name].as_stream(unit.duty_kw), 0.0, unit.duty_kw)
+            return Stretch(utilities[name].as_stream(unit.duty_kw), 0.0, unit.duty_kw)
         if (unit.name, kind) not in sides:
             raise InputError(f"exchanger '{unit.name}' is missing from the path of '{name}'")
         return sides[unit.name, kind]

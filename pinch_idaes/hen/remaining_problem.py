@@ -15,11 +15,12 @@ from ..targets.area import intervals
 from ..targets.cost import problem_utilities
 from ..targets.cross_pinch import position_at
 from ..targets.energy import target
+from ..targets.stretch import Stretch, temperature_profile
 from ..targets.units import count_units
 from .intervals import at_approach
 from .loops import named_units
 from .rating import locate_sides, rate
-from .sizing import Side, counter_current_area, temperature_profile
+from .sizing import counter_current_area
 
 _ROUNDING = 1e-9
 
@@ -70,8 +71,8 @@ class _Placed(NamedTuple):
     """A heater or cooler has a stream on one side only."""
 
     duty_kw: float
-    hot: Side | None
-    cold: Side | None
+    hot: Stretch | None
+    cold: Stretch | None
     area_m2: float
     approach: float | None
 
@@ -168,7 +169,7 @@ def _proposed(problem: Problem, match: ProposedMatch) -> _Placed:
     return _Placed(match.duty_kw, hot, cold, counter_current_area(profile, hot, cold), approach)
 
 
-def _side(problem: Problem, match: ProposedMatch, kind: Kind) -> Side:
+def _side(problem: Problem, match: ProposedMatch, kind: Kind) -> Stretch:
     streams = {s.name: s for s in problem.streams if s.kind == kind}
     name, fraction = getattr(match, kind), getattr(match, f"{kind}_fraction")
     if name not in streams:
@@ -189,7 +190,7 @@ def _side(problem: Problem, match: ProposedMatch, kind: Kind) -> Side:
         inlet = position_at(stream, t_out, after_flat=True) - length
     if not -_ROUNDING <= inlet / stream.duty_kw <= 1 + _ROUNDING - length / stream.duty_kw:
         raise InputError(f"{match} does not fit between the supply and the target of {stream!r}")
-    return Side(stream, inlet, inlet + length)
+    return Stretch(stream, inlet, inlet + length)
 
 
 def _left_of(stream: Stream, placed: Sequence[_Placed], problem: Problem, *, remixed: bool) -> list[Stream]:

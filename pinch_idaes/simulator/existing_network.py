@@ -18,12 +18,12 @@ from ..model.network import Exchanger, Network
 from ..model.problem import Problem
 from ..model.stream import Kind, Stream
 from ..model.utility import Utility
-from ..targets.cross_pinch import Stretch
+from ..targets.stretch import Stretch
 from .extracted import Extraction
 from .extraction import extract
 from .installed import Installed, installed_units
 from .stream_runs import Run, Segment, gather_runs
-from .zones import pieces_of, position, profile_of
+from .zones import pieces_of, profile_of
 
 Film = tuple[str, Kind]  # the unit or utility, and the side, that a film coefficient belongs to
 _OTHER: dict[Kind, Kind] = {"hot": "cold", "cold": "hot"}
@@ -226,7 +226,7 @@ def _film_at(
     stream: Stream = side.stream
     if stream.name not in segments:
         return stream.name, stream.h_kw_m2k[0] if stream.h_kw_m2k else None
-    segment = segments[stream.name][stream.segment_at(position(side, share))]
+    segment = segments[stream.name][stream.segment_at(side.position(share))]
     return segment.unit, segment.h_kw_m2k
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..model.stream import Kind
-from ..targets.cross_pinch import Stretch
+from ..targets.stretch import Stretch
 from .discovery import HeatedSide
 from .extracted import Extraction
 

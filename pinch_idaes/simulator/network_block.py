@@ -25,9 +25,9 @@ from pyomo.network import Arc
 from ..model.errors import ConvergenceError
 from ..model.network import Exchanger, Network, Path, Split
 from ..model.stream import Kind
-from ..targets.cross_pinch import Stretch
+from ..targets.stretch import Stretch
 from .carriers import Carrier
-from .zones import Zone, pieces_of, position, zones_of
+from .zones import Zone, pieces_of, zones_of
 
 KW_M2K = units.kW / units.m**2 / units.K
 
@@ -222,5 +222,5 @@ class NetworkBlock:
         for kind, along in sides.items():
             side = self.passages[design.name, kind].design
             assert side.stream.h_kw_m2k
-            total += 1 / side.stream.h_kw_m2k[side.stream.segment_at(position(side, along))]
+            total += 1 / side.stream.h_kw_m2k[side.stream.segment_at(side.position(along))]
         return total

@@ -13,12 +13,12 @@ from idaes.models.unit_models.separator import SeparatorData, SplittingType
 
 from ..model.network import Branch, Path, Split
 from ..model.stream import Kind, Stream
-from ..targets.cross_pinch import Stretch
+from ..targets.stretch import Stretch
 from .connections import connections, unit_of
 from .discovery import process_blocks
 from .installed import Installed
 from .path_states import only_takes_heat
-from .zones import nodes_of, position
+from .zones import nodes_of
 
 _LARGEST_STEP_K = 1.0  # between one unit's outlet and the next one's curve
 _NOTHING = 1e-9  # of a duty or a flow
@@ -107,7 +107,7 @@ def _segments(stretch: Stretch, duty_kw: float, unit: str) -> tuple[Segment, ...
         Segment(
             temperature,
             (high - low) * duty_kw,
-            stream.h_kw_m2k[stream.segment_at(position(stretch, (low + high) / 2))]
+            stream.h_kw_m2k[stream.segment_at(stretch.position((low + high) / 2))]
             if stream.h_kw_m2k
             else None,
             unit,

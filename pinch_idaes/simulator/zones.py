@@ -1,14 +1,11 @@
 """Cutting an exchanger into zones, in each of which one log-mean temperature difference is right."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..targets.area import log_mean
-from ..targets.cross_pinch import Stretch
+from ..targets.stretch import Profile, Stretch, temperature_profile
 from .tracing import simplify
-
-Profile = Sequence[tuple[float, float, float]]  # kW from the hot end, hot K, cold K
 
 _HAIR = 1e-9
 
@@ -35,24 +32,10 @@ def pieces_of(profile: Profile) -> list[tuple[float, float]]:
     ]
 
 
-def position(side: Stretch, share: float) -> float:
-    return side.inlet + share * (side.outlet - side.inlet)
-
-
 def nodes_of(side: Stretch) -> list[tuple[float, float]]:
     """(share of the stretch, K) at its ends and at each corner between."""
-    shares = ((heat - side.inlet) / (side.outlet - side.inlet) for _, heat in side.stream.curve)
-    inner = [share for share in shares if _HAIR < share < 1 - _HAIR]
-    return [(share, side.stream.temperature_at(position(side, share))) for share in (0.0, *inner, 1.0)]
+    return [(share, side.temperature(share)) for share in (0.0, *side.kinks(_HAIR), 1.0)]
 
 
 def profile_of(duty_kw: float, hot: Stretch, cold: Stretch) -> Profile:
-    shares = sorted({x for x, _ in nodes_of(hot)} | {1 - x for x, _ in nodes_of(cold)})
-    return [
-        (
-            x * duty_kw,
-            hot.stream.temperature_at(position(hot, x)),
-            cold.stream.temperature_at(position(cold, 1 - x)),
-        )
-        for x in shares
-    ]
+    return temperature_profile(duty_kw, hot, cold, _HAIR)

@@ -14,19 +14,9 @@ from ..model.errors import require_number
 from ..model.stream import Stream
 from .cascade import binding, net_cascade, shift_of
 from .energy import RELATIVE_TOLERANCE, checked_streams
+from .stretch import Stretch
 
 _SAME_K = 1e-8  # above the rounding of the cascade's temperatures
-
-
-class Stretch(NamedTuple):
-    """Where a unit's side enters and leaves on its stream's curve, in kW since the supply end.
-
-    On a branch the stretch is longer than the duty, by one over the branch's share of the flow.
-    """
-
-    stream: Stream
-    inlet: float
-    outlet: float
 
 
 class Transfer(NamedTuple):

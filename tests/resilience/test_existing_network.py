@@ -7,7 +7,8 @@ from plants import four_stream_plant, with_unit
 
 import pinch_idaes as pi
 from pinch_idaes.hen.existing import check_existing, network_cross_pinch
-from pinch_idaes.targets.cross_pinch import Stretch, Transfer, cross_pinch, pinch_cuts
+from pinch_idaes.targets.cross_pinch import Transfer, cross_pinch, pinch_cuts
+from pinch_idaes.targets.stretch import Stretch
 from support import curved_streams
 
 pytestmark = pytest.mark.unit
