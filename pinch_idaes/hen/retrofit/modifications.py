@@ -102,10 +102,13 @@ def modifications(
             found.append(Modification("bypass", unit.name, text, prices.bypass))
     for stream in proposed.problem.sides.values():
         was, now = (network.paths.get(stream.name, ()) for network in (existing, proposed))
-        for name in resequenced(was, now, list(old)):
+        # Where either of two could have moved, the one that is still on a split has stayed.
+        on_split = set(exchangers_on(_splits(was))) & set(exchangers_on(_splits(now)))
+        moved = resequenced(was, now, sorted(old, key=on_split.__contains__))
+        for name in moved:
             text = f"Move {name} along {stream.name}: {_whereabouts(name, now)}."
             found.append(Modification("resequence", name, text, prices.resequence))
-        if (more := splits_on(now) - splits_on(was)) > 0:
+        if more := _new_branches(was, now, moved):
             text = f"Split {stream.name}: {_shares(now)}."
             found.append(Modification("split", stream.name, text, more * prices.split))
     for name, unit in old.items():
@@ -142,7 +145,7 @@ def _set_point(network: Network, unit: Exchanger, kind: Kind) -> str:
 def _flows(path: Path, share: float = 1.0) -> dict[str, float]:
     """The share of the stream's flow through each exchanger."""
     flows = {item: share for item in path if isinstance(item, str)}
-    for branch in (b for item in path if isinstance(item, Split) for b in item.branches):
+    for branch in (b for split in _splits(path) for b in split.branches):
         flows |= _flows(branch.path, share * branch.fraction)
     return flows
 
@@ -206,13 +209,26 @@ def resequenced(was: Path, now: Path, names: list[str]) -> list[str]:
         kept.remove(moved[-1])
 
 
+def _new_branches(was: Path, now: Path, moved: Sequence[str]) -> int:
+    """The pipes of a split that stands serve again only around an exchanger that has stayed on it."""
+    standing, count = _splits(was), 0
+    for split in _splits(now):
+        stayed = set(exchangers_on([split])).difference(moved)
+        reused = [old for old in standing if old == split or stayed.intersection(exchangers_on([old]))]
+        standing = [old for old in standing if old not in reused]
+        count += max(splits_on([split]) - splits_on(reused), 0)
+    return count
+
+
+def _splits(path: Path) -> list[Split]:
+    return [item for item in path if isinstance(item, Split)]
+
+
 def _precedence(path: Path) -> set[tuple[str, str]]:
     """Each pair of exchangers of which the first is upstream of the second."""
     groups = [list(exchangers_on([item])) for item in path]
     pairs = {(a, b) for first, second in combinations(groups, 2) for a in first for b in second}
-    return pairs.union(
-        *(_precedence(b.path) for item in path if isinstance(item, Split) for b in item.branches)
-    )
+    return pairs.union(*(_precedence(b.path) for split in _splits(path) for b in split.branches))
 
 
 def _whereabouts(name: str, path: Path, on_branch: bool = False) -> str:
@@ -232,8 +248,7 @@ def _shares(path: Path) -> str:
     return "; ".join(
         ", ".join(
             f"{100 * b.fraction:.1f} % to {' and '.join(exchangers_on(b.path)) or 'the bypass'}"
-            for b in item.branches
+            for b in split.branches
         )
-        for item in path
-        if isinstance(item, Split)
+        for split in _splits(path)
     )

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from plants import network_of
 
 import pinch_idaes as pi
 from pinch_idaes.hen.annealing.annealer import search
@@ -9,6 +10,7 @@ from pinch_idaes.hen.retrofit import proposals as retrofit_module
 from pinch_idaes.hen.retrofit.as_built import Builder, Goal
 from pinch_idaes.hen.retrofit.baseline import calibrated
 from pinch_idaes.hen.retrofit.modifications import Prices, modifications, resequenced
+from pinch_idaes.model.network import exchangers_on
 from support import PROBLEMS, ROOT
 
 pytestmark = pytest.mark.component
@@ -142,6 +144,29 @@ def test_the_kernel_and_the_list_of_modifications_agree_on_every_network_met(
 )
 def test_which_exchangers_count_as_moved(now, moved):
     assert resequenced(list("ABCD"), now, list("ABCD")) == moved
+
+
+@pytest.mark.parametrize(
+    ("now", "moves", "branches"),
+    [
+        ([parallel("A", "B"), "C"], 0, 0),
+        ([parallel("A", "N"), "C"], 0, 0),
+        (["B", parallel("A", "N"), "C"], 1, 0),
+        ([parallel("A", "B", "N"), "C"], 0, 1),
+        (["A", parallel("N", "C")], 0, 1),
+        (["A", parallel("B", "C")], 1, 1),
+        ([parallel("A", "N"), parallel("B", "C")], 1, 1),
+    ],
+)
+def test_a_split_that_is_rebuilt_elsewhere_is_paid_for(now, moves, branches):
+    def network(path):
+        units = [(name, "H", "Water", 10.0, 1.0) for name in exchangers_on(path)]
+        return network_of([pi.Stream("H", 400, 300, 1, h_kw_m2k=1)], units, {"H": path})
+
+    plant = network([parallel("A", "B"), "C"])
+    changes = modifications(plant, dict.fromkeys("ABC", 1.0), network(now), Prices(plant, FULL_PRICES))
+    piping = sum(change.investment for change in changes if change.action in ("split", "resequence"))
+    assert piping == 500 * moves + 700 * branches
 
 
 def test_a_match_that_is_now_forbidden_is_undone(five_streams):
