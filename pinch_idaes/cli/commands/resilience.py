@@ -110,7 +110,7 @@ def command(
                 )
         else:
             with steps("Design the network") as progress:
-                from ...hen.resilience.resilient_design import UNTESTED, resilient_design
+                from ...hen.resilience.resilient_design import resilient_design
 
                 search: dict[str, Any] = {
                     "time_s": time_s,
@@ -123,7 +123,7 @@ def command(
                 )
             documents["network.json"], interrupted = network_document(found.network), found.interrupted
             findings.add_design(found, level or ())
-            findings.warnings += [UNTESTED] * (any(ranges.values()) and not found.flexibility)
+            findings.warnings += found.warnings
         findings.add_pinch_region(ranges, dt_min)
     heading = {"format_version": FORMAT_VERSION, "temperature_unit": problem.temperature_unit}
     return Answer(
@@ -204,7 +204,8 @@ class _Findings:
         told = (note.partition("Warning: ") for note in self.problem.assumptions)
         self.warnings += [text for before, _, text in told if not before]
         self.warnings += [f"No design was found for {level:g} times the ranges." for level in missing]
-        self.summary.append(f"The resilient design costs {shown(found.total_annual_cost)} a year in all.")
+        what = "design, whose resilience is unproved," if found.warnings else "resilient design"
+        self.summary.append(f"The {what} costs {shown(found.total_annual_cost)} a year in all.")
         self.tables += [views.design_table(found), views.installed_table(found)]
         self.document |= {
             key: getattr(found, key)

@@ -14,7 +14,7 @@ import numpy as np
 from ...model.assumptions import with_cautions
 from ...model.deadline import at_most, check_time
 from ...model.display import Displayed
-from ...model.errors import ConvergenceError, InfeasibleError, InputError, require_number
+from ...model.errors import InfeasibleError, InputError, require_number
 from ...model.network import Network
 from ...model.problem import Problem
 from ...model.progress import Progress
@@ -32,9 +32,14 @@ from .schedule import Schedule
 
 _SHARE_FOR_STARTS, _LAST_RESORT_S = 0.3, 0.6
 _LARGEST_INDEX = 3.0  # times the level designed for
-UNTESTED = (
+_UNTESTED = (
     "The design's areas serve its scenarios, but their test over the whole ranges was cut short. "
     "Allow more time, or find its flexibility index with the areas."
+)
+_NO_RECOVERY = "No heat recovery that serves the ranges was found in time. Allow more."
+_ONLY_NOMINAL = (
+    "No network that serves the ranges and periods was found in time. This one is the best found for the "
+    "nominal point, and is sized and priced for that alone: its resilience is unproved. Allow more time."
 )
 
 
@@ -59,6 +64,7 @@ class ResilientDesign(Displayed):
     The costs here are those of the installed sizes, and of the utilities over the year's periods.
     ``network.total_annual_cost`` is less: as for any network, it prices only what the nominal duties need.
     ``duties_kw`` says how to run the units in each of ``scenarios``. ``trade_off`` rises by level.
+    ``warnings`` says what the time was too short for.
     """
 
     total_annual_cost: float
@@ -71,6 +77,7 @@ class ResilientDesign(Displayed):
     duties_kw: tuple[Mapping[str, float], ...] = field(repr=False)
     trade_off: tuple[Step, ...] = field(repr=False)
     interrupted: bool = field(default=False, repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def co2_t_per_year(self) -> float | None:
@@ -115,13 +122,12 @@ def resilient_design(
         levels: further multiples of the ranges to design for, to show cost against resilience.
         time_s: the seconds for all levels together, with their tests. A design whose areas could not be
             tested in that time comes with a warning and no ``flexibility``. At worst it is one of
-            utilities alone. Without it, 20 s and the tests.
+            utilities alone or, if those cannot serve, the nominal optimum. Without it, 20 s and the tests.
         iterations: the structures to try at each level, in place of the time. A seed then repeats its result.
         seed, workers, progress: as for ``design``.
 
     Raises:
         InfeasibleError: no such network was found.
-        ConvergenceError: no structure served the ranges when ``time_s`` was up.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"a design needs a Problem, not a {type(problem).__name__}")
@@ -140,7 +146,7 @@ def resilient_design(
 
     if progress:
         progress(None, "designing for each scenario")
-    schedule = Schedule(time_s, iterations, seed, workers)
+    schedule = Schedule(time_s, iterations, seed, workers, len(problem.streams))
     nominal, starts = _starts(problem, [*year, *map(region.conditions, corners)], rules, schedule)
     steps = {0.0: Step(0.0, nominal.total_annual_cost or 0.0, None, None, nominal)}
 
@@ -169,28 +175,43 @@ def resilient_design(
                 raise
             interrupted = True
         if scale == 1 and not chosen:
-            steps[1.0], chosen = _untested(search)
+            chosen = _untested(search, steps[0.0])
+            steps |= {step.level: step for step in chosen.trade_off}
         if interrupted:
             break
     else:
         with schedule.at_latest(1.0):
             steps[0.0] = _step(0.0, nominal, None, region, rules)
     assert chosen
+    for warning in chosen.warnings:
+        warnings.warn(warning, stacklevel=2)
     return replace(chosen, trade_off=tuple(steps[level] for level in sorted(steps)), interrupted=interrupted)
 
 
-def _untested(search: ScenarioSearch) -> tuple[Step, ResilientDesign]:
-    if is_bare := not search.best:
+def _untested(search: ScenarioSearch, nominal: Step) -> ResilientDesign:
+    """What there is when the time is up: the best structure, else utilities alone, else the nominal one."""
+    notes = []
+    if not search.best:
+        notes.append(_NO_RECOVERY)
         with at_most(_LAST_RESORT_S, process_time):
-            search.run([unintegrated(search.region.problem)], lambda: False)
-    if not (sized := search.best):
-        raise ConvergenceError("no structure that serves the ranges was found in time; allow more")
-    if is_bare:
-        warnings.warn("No heat recovery that serves the ranges was found in time. Allow more.", stacklevel=3)
-    if search.region.parameters:
-        warnings.warn(UNTESTED, stacklevel=3)
-    step = Step(1.0, sized.cost, None, None, renamed(built(sized)))
-    return step, _result(search, sized, step)
+            search.take_untested(unintegrated(search.region.problem))
+    if sized := search.best:
+        notes += [_UNTESTED] * bool(search.region.parameters)
+        step = Step(1.0, sized.cost, None, None, renamed(built(sized)))
+        return replace(_result(search, sized, step), warnings=tuple(notes))
+    network = nominal.network
+    return ResilientDesign(
+        nominal.total_annual_cost,
+        network.capital_cost,
+        network.utility_cost,
+        flexibility=None,
+        structural_flexibility=None,
+        network=network,
+        scenarios=(Conditions("nominal", share=1.0),),
+        duties_kw=({unit.name: unit.duty_kw for unit in network.exchangers},),
+        trade_off=(nominal,),
+        warnings=(_ONLY_NOMINAL,),
+    )
 
 
 def _starts(

@@ -83,6 +83,10 @@ class ScenarioSearch:
             elif found and found.cost - current.cost < abs(current.cost) * allowance:
                 current = found
 
+    def take_untested(self, network: Network) -> None:
+        """Make a structure the best if it serves the scenarios so far, whatever lies between them."""
+        self.best = self._size(network)
+
     def keep(self, network: Network) -> None:
         """Take a structure as it is, or say what defeats it."""
         plant = Operability(network, self.design_rules)

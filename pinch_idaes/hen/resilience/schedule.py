@@ -14,18 +14,22 @@ from ..annealing.compiler import load_kernel
 _USUAL_S = 20.0
 _MOVES_FOR_A_START = 200_000
 _GRACE_SHARE, _GRACE_S = 0.05, 1.0
+_CLOSING_S = 0.03  # for each stream: what a last resort and a report take out of the grace
 
 
 class Schedule:
     """Moments are shares of the whole time. With ``iterations`` nothing is timed."""
 
-    def __init__(self, time_s: float | None, iterations: int | None, seed: int, workers: int | None) -> None:
+    def __init__(
+        self, time_s: float | None, iterations: int | None, seed: int, workers: int | None, streams: int
+    ) -> None:
         if iterations is not None and not (isinstance(iterations, int) and iterations >= 0):
             raise InputError(f"iterations must be a whole number, not {iterations!r}")
         self._whole = Budget(time_s, None, seed, workers)
         self.iterations, self.seconds = iterations, time_s or _USUAL_S
         self.is_timed = iterations is None
         self.is_firm = self.is_timed and time_s is not None
+        self._grace_s = _GRACE_SHARE * self.seconds + max(_GRACE_S - _CLOSING_S * streams, 0.0)
         load_kernel()
         self._processor_start = process_time()
 
@@ -36,7 +40,7 @@ class Schedule:
         """A block in which even the tests of a design are given up, if the time was stated."""
         if not self.is_firm:
             return nullcontext()
-        return at_most((moment + _GRACE_SHARE) * self.seconds + _GRACE_S - self._worked_s(), self._worked_s)
+        return at_most(moment * self.seconds + self._grace_s - self._worked_s(), self._worked_s)
 
     def _worked_s(self) -> float:
         """Less the time lost to other programs: a busy machine is to answer late, not to refuse."""

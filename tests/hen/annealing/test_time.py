@@ -15,6 +15,7 @@ from pinch_idaes.hen.annealing.kernel import compilation
 from pinch_idaes.hen.annealing.pinch_start import pinch_start
 from pinch_idaes.hen.resilience import schedule
 from pinch_idaes.hen.resilience.scenario_search import ScenarioSearch
+from pinch_idaes.hen.resilience.worst_case import WorstCase
 from pinch_idaes.model.deadline import at_most, check_time
 from support import PROBLEMS
 
@@ -88,6 +89,22 @@ def test_a_resilient_design_with_no_time_to_mend_a_structure_is_one_of_utilities
         sum(s.duty_kw for s in FOUR.streams if s.kind == "cold")
     )
     assert all(pi.is_operable(made.network, scenario, use_areas=True) for scenario in made.scenarios)
+
+
+def test_the_last_resort_of_a_resilient_design_waits_for_no_proof(monkeypatch):
+    monkeypatch.setattr(schedule.Schedule, "at_latest", lambda *_: at_most(-1))
+    monkeypatch.setattr(WorstCase, "failure", lambda *_: pytest.fail("a proof was begun"))
+    with pytest.warns(UserWarning):
+        assert len(pi.resilient_design(FOUR, supply_range_k=5, time_s=0.1, workers=1).scenarios) > 1
+
+
+def test_where_utilities_alone_cannot_serve_the_nominal_optimum_comes_as_unproved(monkeypatch):
+    monkeypatch.setattr(schedule.Schedule, "at_latest", lambda *_: at_most(-1))
+    with pytest.warns(UserWarning, match="resilience is unproved"):
+        made = pi.resilient_design(FOUR, supply_range_k=5, max_recovery=True, time_s=0.1, workers=1)
+    assert made.flexibility is None and len(made.warnings) == 1
+    assert [step.level for step in made.trade_off] == [0]
+    assert made.total_annual_cost == pytest.approx(pi.rate(made.network).total_annual_cost)
 
 
 def test_ctrl_c_keeps_the_resilient_design_that_has_passed_its_tests(monkeypatch):
