@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import KW_ONLY, dataclass, fields, replace
 
-from .errors import InputError, require_number
+from .errors import InputError, require_if_given, require_number
 
 WHOLE = 1e-9
 """A count of shells or units this close to a whole number is that number."""
@@ -53,8 +53,7 @@ class CostLaw:
             raise InputError(f"a cost law's exponent must be at most {_STEEPEST}, not {self.exponent:g}")
         require_number("a cost law's per_shell", self.per_shell, least=0)
         for name in ("max_size", "fixed_every", "break_size"):
-            if (size := getattr(self, name)) is not None:
-                require_number(f"a cost law's {name}", size, above=0)
+            require_if_given(f"a cost law's {name}", getattr(self, name), above=0)
         if (self.break_size is None) != (self.beyond is None):
             raise InputError("a cost law takes break_size and beyond together, or neither")
 

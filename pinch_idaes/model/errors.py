@@ -2,7 +2,9 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from numbers import Integral
 
 
 class PinchError(Exception):
@@ -28,6 +30,30 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
         return f"Did you mean '{near[0]}'?"
     more = ", ..." if len(names) > 12 else ""
     return f"Known: {', '.join(names[:12]) or 'none'}{more}."
+
+
+def require_if_given(what: str, value: float | None, **limits: float | None) -> None:
+    """``require_number`` for a value that may be left out."""
+    if value is not None:
+        require_number(what, value, **limits)
+
+
+def require_count(what: str, value: int, least: int = 1) -> None:
+    if not (isinstance(value, Integral) and value >= least):
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
+
+
+def require_distinct(what: str, names: Iterable[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"the name '{repeated[0]}' is given to more than one {what}")
+
+
+def require_match(what: str, hot: str, cold: str, kinds: Mapping[str, str]) -> None:
+    """Refuse a side that is unknown or of the other kind. ``kinds`` has every stream and utility by name."""
+    for kind, name in (("hot", hot), ("cold", cold)):
+        if kinds.get(name) != kind:
+            hint = did_you_mean(str(name), (known for known in kinds if kinds[known] == kind))
+            raise InputError(f"{what}: '{name}' is no {kind} stream or utility. {hint}")
 
 
 def require_number(

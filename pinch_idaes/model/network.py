@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral
 from typing import Literal, get_args
 
-from .errors import InputError, require_number
+from .errors import InputError, require_count, require_if_given
 from .problem import Problem, ShellAndTube
 from .stream import Kind
 from .utility import co2_t_per_year
@@ -78,10 +77,9 @@ class Exchanger:
         for key, known in (("type", get_args(ExchangerType)), ("bypass", get_args(Kind))):
             if (value := getattr(self, key)) not in (None, *known):
                 raise InputError(f"{what}: {key} must be {' or '.join(map(repr, known))}, not {value!r}")
-        if self.shells is not None and not (isinstance(self.shells, Integral) and self.shells >= 1):
-            raise InputError(f"{what}: shells must be a whole number of at least 1, not {self.shells!r}")
-        if self.cleanliness is not None:
-            require_number(f"{what}: cleanliness", self.cleanliness, above=0)
+        if self.shells is not None:
+            require_count(f"{what}: shells", self.shells)
+        require_if_given(f"{what}: cleanliness", self.cleanliness, above=0)
 
     def train(self, problem: Problem) -> ShellAndTube | None:
         """The rules for its 1-2 shells in ``problem``, or None if it is counter-current."""

@@ -1,15 +1,21 @@
 """A heat integration problem: streams, utilities and the economics of a network."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import product
-from numbers import Integral
 from typing import Any
 
 from .costs import CostLaw
-from .errors import InputError, did_you_mean, require_number
+from .errors import (
+    InputError,
+    did_you_mean,
+    require_count,
+    require_distinct,
+    require_if_given,
+    require_match,
+    require_number,
+)
 from .stream import Stream
 from .temperature import TemperatureUnit
 from .utility import Utility
@@ -39,8 +45,7 @@ class ShellAndTube:
     def __post_init__(self) -> None:
         if not 0 < self.xp < 1:
             raise InputError(f"shell_and_tube: xp must lie between 0 and 1, not {self.xp}")
-        if self.max_area_m2 is not None:
-            require_number("shell_and_tube: max_area_m2", self.max_area_m2, above=0)
+        require_if_given("shell_and_tube: max_area_m2", self.max_area_m2, above=0)
 
 
 @dataclass(frozen=True)
@@ -62,8 +67,7 @@ class MatchRule:
     min_approach: float | None = None
 
     def __post_init__(self) -> None:
-        if self.min_approach is not None:
-            require_number(f"{self}: min_approach", self.min_approach, least=0)
+        require_if_given(f"{self}: min_approach", self.min_approach, least=0)
         if self.min_duty_kw is not None:
             require_number(f"{self}: min_duty_kw", self.min_duty_kw, above=0)
             object.__setattr__(self, "required", True)
@@ -132,17 +136,14 @@ class Problem:
             object.__setattr__(self, field, tuple(getattr(self, field)))
         if not self.streams:
             raise InputError("a problem needs at least one stream")
-        names = Counter([s.name for s in self.streams] + [u.name for u in self.utilities])
-        if repeated := [name for name, count in names.items() if count > 1]:
-            raise InputError(f"the name '{repeated[0]}' is given to more than one stream or utility")
+        names = [s.name for s in self.streams] + [u.name for u in self.utilities]
+        require_distinct("stream or utility", names)
         for field in _NOT_NEGATIVE:
-            if (value := getattr(self, field)) is not None:
-                require_number(field, value, least=0)
+            require_if_given(field, getattr(self, field), least=0)
         require_number("split_cost", self.split_cost, least=0)
         for field, least in (("max_units", 1), ("max_splits", 0)):
-            value = getattr(self, field)
-            if value is not None and not (isinstance(value, Integral) and int(value) >= least):
-                raise InputError(f"{field} must be a whole number of at least {least}, not {value!r}")
+            if (value := getattr(self, field)) is not None:
+                require_count(field, value, least)
         self._check_rules()
         self._check_materials()
         self._check_limits()
@@ -255,10 +256,7 @@ class Problem:
         kinds = {name: side.kind for name, side in self.sides.items()} if self.match_rules else {}
         utilities = {u.name for u in self.utilities}
         for rule in self.match_rules:
-            for kind, name in (("hot", rule.hot), ("cold", rule.cold)):
-                if kinds.get(name) != kind:
-                    hint = did_you_mean(name, (known for known in kinds if kinds[known] == kind))
-                    raise InputError(f"{rule}: '{name}' is no {kind} stream or utility. {hint}")
+            require_match(str(rule), rule.hot, rule.cold, kinds)
             if {rule.hot, rule.cold} <= utilities:
                 raise InputError(f"{rule} joins two utilities")
             if self.match_rule(rule.hot, rule.cold) is not rule:

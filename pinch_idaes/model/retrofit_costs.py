@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from .costs import CostLaw
-from .errors import InputError, require_number
+from .errors import InputError, require_if_given, require_number
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,7 @@ class RetrofitCosts:
 
     def __post_init__(self) -> None:
         for name in ("repipe", "resequence", "split", "bypass", "removal", "alteration", "area_tolerance"):
-            if (value := getattr(self, name)) is not None:
-                require_number(f"the retrofit cost '{name}'", value, least=0)
+            require_if_given(f"the retrofit cost '{name}'", getattr(self, name), least=0)
         require_number("annual_charge", self.annual_charge, above=0)
         if self.area_tolerance >= 1:
             raise InputError(f"area_tolerance is a share, so it must be below 1, not {self.area_tolerance:g}")

@@ -5,12 +5,11 @@ Flows are in t/h and money is per hour. A limit of None is no limit.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any
 
-from .errors import InputError, did_you_mean, require_number
+from .errors import InputError, did_you_mean, require_distinct, require_if_given, require_number
 
 ELECTRICITY, IMPORT = "electricity", "electricity_import"
 _MAY_BE_NEGATIVE = ("power_kw_per_t_h", "cost_per_t")
@@ -157,12 +156,9 @@ class Site:
                 raise InputError(f"a site's {key} cannot hold {strays[0]!r}")
         if not self.mains or not self.units:
             raise InputError("a site needs at least one main and one unit")
-        names = Counter(part.name for part in (*self.mains, *self.units))
-        if repeated := [name for name, count in names.items() if count > 1]:
-            raise InputError(f"the name '{repeated[0]}' is given to more than one main or unit")
+        require_distinct("main or unit", (part.name for part in (*self.mains, *self.units)))
         for key in _numeric_fields(self):
-            if (value := getattr(self, key)) is not None:
-                require_number(key, value, least=0)
+            require_if_given(key, getattr(self, key), least=0)
         for good, price in self.prices.items():
             require_number(f"the price of '{good}'", price)
         if ELECTRICITY not in self.prices:

@@ -13,6 +13,7 @@ from .display import Displayed
 from .errors import InputError, require_number
 
 Kind = Literal["hot", "cold"]
+KINDS: tuple[Kind, Kind] = ("hot", "cold")
 Curve = tuple[tuple[float, float], ...]
 """Points of (temperature in K, heat in kW moved since the supply end)."""
 HOTTEST_K = 1e5
@@ -63,6 +64,8 @@ class Stream(Displayed):
         material: str | None = None,
         zone: str | None = None,
     ) -> None:
+        self.name, self.dt_contribution = name, dt_contribution
+        self.soft_target, self.material, self.zone = soft_target, material, zone
         # Streams are built inside users' loops, so the plainest case is accepted without a call.
         if (
             type(t_supply) is type(t_target) is type(cp_kw_k) is float
@@ -74,20 +77,15 @@ class Stream(Displayed):
             and type(name) is str
             and name
         ):
-            self.name = name
             self.kind = "hot" if t_supply > t_target else "cold"
             self.curve = ((t_supply, 0.0), (t_target, duty))
             self.h_kw_m2k = None if h_kw_m2k is None else (h_kw_m2k,)
-            self.soft_target = soft_target
-            self.dt_contribution = None
-            self.material = material
-            self.zone = zone
             return
         _require_temperature(name, "t_supply in K", t_supply)
         _require_temperature(name, "t_target in K", t_target)
         first, last = float(t_supply), float(t_target)
         curve = ((first, 0.0), (last, _duty(name, abs(last - first), cp_kw_k, duty_kw)))
-        self._fill(name, curve, kind, h_kw_m2k, soft_target, dt_contribution, material, zone)
+        self._fill(curve, kind, h_kw_m2k)
 
     @classmethod
     def from_curve(
@@ -111,33 +109,20 @@ class Stream(Displayed):
         Stream('Boiler', cold, 300 → 373 K, 2562 kW, 2 segments)
         """
         stream = cls.__new__(cls)
-        curve = _checked_curve(name, points)
-        stream._fill(name, curve, kind, h_kw_m2k, soft_target, dt_contribution, material, zone)
+        stream.name, stream.dt_contribution = name, dt_contribution
+        stream.soft_target, stream.material, stream.zone = soft_target, material, zone
+        stream._fill(_checked_curve(name, points), kind, h_kw_m2k)
         return stream
 
-    def _fill(
-        self,
-        name: str,
-        curve: Curve,
-        kind: Kind | None,
-        h_kw_m2k: float | Sequence[float] | None,
-        soft_target: bool,
-        dt_contribution: float | None,
-        material: str | None,
-        zone: str | None,
-    ) -> None:
+    def _fill(self, curve: Curve, kind: Kind | None, h_kw_m2k: float | Sequence[float] | None) -> None:
+        name = self.name
         if not isinstance(name, str) or not name:
             raise InputError(f"a stream's name must be text and not empty, not {name!r}")
-        if dt_contribution is not None:
-            require_number(f"stream '{name}': dt_contribution", dt_contribution)
-        self.name = name
+        if self.dt_contribution is not None:
+            require_number(f"stream '{name}': dt_contribution", self.dt_contribution)
         self.curve = curve
         self.kind = _kind(name, curve[0][0], curve[-1][0], kind)
         self.h_kw_m2k = None if h_kw_m2k is None else _film_coefficients(name, h_kw_m2k, len(curve) - 1)
-        self.soft_target = soft_target
-        self.dt_contribution = dt_contribution
-        self.material = material
-        self.zone = zone
 
     @property
     def t_supply(self) -> float:
@@ -170,22 +155,7 @@ class Stream(Displayed):
         """
         if not 0 <= start_kw < end_kw <= self.duty_kw:
             raise InputError(f"stream '{self.name}' has no part from {start_kw:g} to {end_kw:g} kW")
-        # A corner within rounding of a cut would leave a segment with no heat.
-        margin = 1e-12 * self.duty_kw
-        inner = [point for point in self.curve if start_kw + margin < point[1] < end_kw - margin]
-        heats = [start_kw, *(q for _, q in inner), end_kw]
-        segments = [self.segment_at((q0 + q1) / 2) for q0, q1 in pairwise(heats)]
-
-        def cut(heat_kw: float, segment: int) -> tuple[float, float]:
-            (t0, q0), (t1, q1) = self.curve[segment : segment + 2]
-            return t1 if heat_kw >= q1 else t0 + (t1 - t0) * max(heat_kw - q0, 0.0) / (q1 - q0), heat_kw
-
-        points = [cut(start_kw, segments[0]), *inner, cut(end_kw, segments[-1])]
-        return self.replace(
-            curve=[(t, q - start_kw) for t, q in points],
-            h_kw_m2k=self.h_kw_m2k and [self.h_kw_m2k[segment] for segment in segments],
-            soft_target=False,
-        )
+        return between(self, start_kw, end_kw, soft_target=False)
 
     def replace(self, **changes: Any) -> Stream:
         """A copy with ``changes`` to attributes such as ``name``, ``curve`` and ``h_kw_m2k``."""
@@ -196,6 +166,23 @@ class Stream(Displayed):
         segments = f", {len(self.curve) - 1} segments" if len(self.curve) > 2 else ""
         span = f"{self.t_supply:g} → {self.t_target:g} K"
         return f"Stream({self.name!r}, {self.kind}, {span}, {self.duty_kw:g} kW{segments})"
+
+
+def between(stream: Stream, start_kw: float, end_kw: float, flow: float = 1.0, **changes: Any) -> Stream:
+    """The stream between two places on its curve, at a multiple of its flow. Its end segments go on."""
+    # A corner within rounding of a cut would leave a segment with no heat.
+    margin = 1e-12 * stream.duty_kw
+    inner = [point for point in stream.curve[1:-1] if start_kw + margin < point[1] < end_kw - margin]
+    heats = [start_kw, *(q for _, q in inner), end_kw]
+    segments = [stream.segment_at((q0 + q1) / 2) for q0, q1 in pairwise(heats)]
+
+    def cut(heat_kw: float, segment: int) -> tuple[float, float]:
+        corners = (t for t, q in stream.curve[segment : segment + 2] if abs(q - heat_kw) <= margin)
+        return next(corners, None) or stream.temperature_at(heat_kw), heat_kw
+
+    points = [cut(start_kw, segments[0]), *inner, cut(end_kw, segments[-1])]
+    films = stream.h_kw_m2k and [stream.h_kw_m2k[segment] for segment in segments]
+    return stream.replace(curve=[(t, flow * (q - start_kw)) for t, q in points], h_kw_m2k=films, **changes)
 
 
 def _require_positive(name: str, what: str, value: float) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, InitVar, dataclass, replace
 
 from .costs import CostLaw
-from .errors import InputError, require_number
+from .errors import InputError, require_if_given, require_number
 from .stream import Kind, Stream
 
 _HOURS_IN_A_LEAP_YEAR = 8784
@@ -59,8 +59,7 @@ class Utility:
         if self.kind not in ("hot", "cold"):
             raise InputError(f"{what}: kind must be 'hot' or 'cold', not {self.kind!r}")
         require_number(f"{what}: price_per_kw_year", self.price_per_kw_year)
-        if self.cap_kw is not None:
-            require_number(f"{what}: cap_kw", self.cap_kw, least=0)
+        require_if_given(f"{what}: cap_kw", self.cap_kw, least=0)
         self._check_running(what, price_per_mwh)
         if price_per_mwh is not None:
             object.__setattr__(self, "price_per_kw_year", price_per_mwh * self._mwh_per_kw_year)

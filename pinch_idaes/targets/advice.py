@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model.stream import Stream
-from .cascade import binding, heat_above
+from .cascade import Cut, binding, heat_above
 from .energy import checked_streams, target
 
 
@@ -34,18 +34,12 @@ def plus_minus(streams: Iterable[Stream], dt_min: float) -> list[Advice]:
     """
     streams = checked_streams(streams)
     energy = target(streams, dt_min)
-    curve = energy.grand_composite
-    zeros = [n for n, (_, flow) in enumerate(curve) if not flow]
-
-    def above(stream: Stream, point: int) -> float:
-        is_after_flat = point > 0 and curve[point - 1][0] == curve[point][0]
-        return heat_above(stream, dt_min, curve[point][0], with_flat=is_after_flat)
-
+    temperatures = [t for t, _ in energy.grand_composite]
+    cuts = [Cut.at(temperatures, n, dt_min) for n, (_, flow) in enumerate(energy.grand_composite) if not flow]
     found = []
     for stream in streams:
-        upper, lower = (
-            (above(stream, zeros[0]), stream.duty_kw - above(stream, zeros[-1])) if zeros else (0.0, 0.0)
-        )
+        upper = heat_above(stream, cuts[0]) if cuts else 0.0
+        lower = stream.duty_kw - heat_above(stream, cuts[-1]) if cuts else 0.0
         upper, between, lower = (
             heat if heat > 1e-9 * stream.duty_kw else 0.0
             for heat in (upper, stream.duty_kw - upper - lower, lower)

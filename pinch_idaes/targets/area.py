@@ -5,10 +5,10 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from ..model.errors import InfeasibleError, InputError, require_number
-from ..model.stream import Curve, Kind, Stream
+from ..model.stream import KINDS, Curve, Kind, Stream
 from ..model.utility import Utility
 from .balance import Balance
 from .cascade import cascade
@@ -163,7 +163,7 @@ class Crossings:
 def shares(streams: Sequence[Stream], slices: Sequence[Interval]) -> list[list[tuple[int, int, float]]]:
     """For each interval, the stream's position, segment and share of its side's heat, for all in it."""
     found: list[list[tuple[int, int, float]]] = [[] for _ in slices]
-    for side in (Crossings(streams, slices, kind) for kind in get_args(Kind)):
+    for side in (Crossings(streams, slices, kind) for kind in KINDS):
         for position, segment, weight, first, last in side.runs:
             for index in side.order[first:last]:
                 found[index].append((position, segment, weight / side.totals[index]))
@@ -173,7 +173,7 @@ def shares(streams: Sequence[Stream], slices: Sequence[Interval]) -> list[list[t
 def contact_areas(balance: Balance, slices: Sequence[Interval], areas: Sequence[float]) -> list[float]:
     """The area that each stream touches, given the area of each interval (thesis, 3.12.4 and 3.12.5)."""
     touched = [0.0] * len(balance.streams)
-    for kind in get_args(Kind):
+    for kind in KINDS:
         side = Crossings(balance.streams, slices, kind)
         # A stream touches area * share * (its own resistance + the opposite one) / the overall resistance.
         own, opposite = [], []

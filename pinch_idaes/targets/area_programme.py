@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from ..model.errors import ConvergenceError, InputError
+from ..model.errors import ConvergenceError, InputError, require_count
 from ..model.stream import Kind, Stream
 from ..model.utility import Utility
 from .area import Interval, film_coefficients, intervals, log_mean, shares, weighted
@@ -47,8 +47,7 @@ def least_area(
     >>> round(area_target(streams, 10)), round(least_area(streams, 10))
     (345, 102)
     """
-    if not isinstance(slices, int) or slices < 1:
-        raise InputError(f"slices must be a whole number, at least 1, not {slices!r}")
+    require_count("slices", slices)
     balance = weighted(balanced(streams, dt_min, utilities), material_factors or {})
     vertical = intervals(balance)
     area = sum((interval.area_m2 for interval in vertical), 0.0)

@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..model.stream import Kind, Stream
-from .cascade import heat_above, net_cascade, zero_runs
+from .cascade import Cut, heat_above, net_cascade, zero_runs
 from .energy import RELATIVE_TOLERANCE
 
 
@@ -53,24 +53,21 @@ class Balance:
         )
 
     @cached_property
-    def _pinch_cuts(self) -> list[tuple[float, bool]]:
-        """Each pinch's shifted temperature, and whether flat segments at it lie above it."""
-        curve = self.grand_composite
-        zeros = zero_runs([flow for _, flow in curve])
-        return [(curve[i][0], i > 0 and curve[i - 1][0] == curve[i][0]) for i in zeros]
+    def _pinch_cuts(self) -> list[Cut]:
+        temperatures, flows = [t for t, _ in self.grand_composite], [q for _, q in self.grand_composite]
+        return [Cut.at(temperatures, index, self.dt_min) for index in zero_runs(flows)]
 
     @property
     def pinch_temperatures(self) -> list[float]:
-        return list(dict.fromkeys(t for t, _ in self._pinch_cuts))
+        return list(dict.fromkeys(cut.t_shifted for cut in self._pinch_cuts))
 
     @cached_property
     def regions(self) -> list[Region]:
         """From hot to cold. Two pinches with no stream between them make no region."""
         above = [[0.0] * len(self.streams)]
-        for t, flat in self._pinch_cuts:
-            above.append([heat_above(s, self.dt_min, t, with_flat=flat) for s in self.streams])
+        above += [[heat_above(s, cut) for s in self.streams] for cut in self._pinch_cuts]
         above.append([s.duty_kw for s in self.streams])
-        limits = [inf, *(t for t, _ in self._pinch_cuts), -inf]
+        limits = [inf, *(cut.t_shifted for cut in self._pinch_cuts), -inf]
         regions = []
         for (top, bottom), (starts, ends) in zip(pairwise(limits), pairwise(above), strict=True):
             spans = {
@@ -119,12 +116,8 @@ def _best_heat(streams: list[Stream], dt_min: float, heat_kw: float) -> list[flo
     temperatures, net = net_cascade(streams, dt_min)
     wanted = heat_kw if is_hot else -net[-1] - heat_kw
     index = next((i for i in range(1, len(net)) if abs(net[i]) >= wanted), len(net) - 1)
-
-    def above(point: int) -> list[float]:
-        flat = point > 0 and temperatures[point - 1] == temperatures[point]
-        return [heat_above(s, dt_min, temperatures[point], with_flat=flat) for s in streams]
-
-    before, after = above(index - 1), above(index)
+    cuts = (Cut.at(temperatures, point, dt_min) for point in (index - 1, index))
+    before, after = ([heat_above(s, cut) for s in streams] for cut in cuts)
     share = min(max((wanted - sum(before)) / (sum(after) - sum(before) or 1.0), 0.0), 1.0)
     heats = [first + share * (last - first) for first, last in zip(before, after, strict=True)]
     return heats if is_hot else [s.duty_kw - heat for s, heat in zip(streams, heats, strict=True)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..model.stream import Curve, Stream
 
@@ -11,6 +12,18 @@ _STEPS_PER_KELVIN, _SAME_STEPS = 1e9, 2.0
 _WHOLE = 1.5 * 2.0**52  # adding this and taking it away rounds a float, at a third of round()'s cost
 _NARROW_STEPS = 0.1 * _STEPS_PER_KELVIN
 _MANY_SEGMENTS = 20_000  # from here on, numpy's sort repays its import
+
+
+class Cut(NamedTuple):
+    """A place in the cascade. A phase change at just ``t_shifted`` lies wholly above it if ``flat_above``."""
+
+    t_shifted: float
+    flat_above: bool
+    dt_min: float
+
+    @classmethod
+    def at(cls, temperatures: Sequence[float], index: int, dt_min: float) -> "Cut":
+        return cls(temperatures[index], index > 0 and temperatures[index - 1] == temperatures[index], dt_min)
 
 
 def cascade(curves: Iterable[tuple[Curve, float, float]]) -> tuple[list[float], list[float]]:
@@ -79,9 +92,8 @@ def _slope_changes(segments: list[float]) -> tuple[list[float], list[float]]:
 
         table = np.array(segments).reshape(-1, 3)
         found, places = np.unique(table[:, :2].ravel(), return_inverse=True)
-        return found[::-1].tolist(), np.bincount(places, np.outer(table[:, 2], (1, -1)).ravel())[
-            ::-1
-        ].tolist()
+        summed = np.bincount(places, np.outer(table[:, 2], (1, -1)).ravel())
+        return found[::-1].tolist(), summed[::-1].tolist()
     changes: dict[float, float] = {}
     numbers = iter(segments)
     for first, last, slope in zip(numbers, numbers, numbers, strict=True):
@@ -129,14 +141,13 @@ def aligned_cascades(
     return temperatures, columns
 
 
-def heat_above(stream: Stream, dt_min: float, t_shifted: float, *, with_flat: bool = False) -> float:
-    """The stream's kW above a shifted temperature. A flat segment just there counts if ``with_flat``."""
-    shift, level = shift_of(stream, dt_min), round(t_shifted * _STEPS_PER_KELVIN)
+def heat_above(stream: Stream, cut: Cut) -> float:
+    shift, level = shift_of(stream, cut.dt_min), round(cut.t_shifted * _STEPS_PER_KELVIN)
     heat = 0.0
     for (t0, q0), (t1, q1) in pairwise(stream.curve):
         low, high = sorted(round((t + shift) * _STEPS_PER_KELVIN) for t in (t0, t1))
         if level - _SAME_STEPS <= low <= high <= level + _SAME_STEPS:
-            heat += (q1 - q0) * with_flat
+            heat += (q1 - q0) * cut.flat_above
         elif low >= level:
             heat += q1 - q0
         elif high > level:

@@ -9,7 +9,7 @@ from ..model.display import Displayed
 from ..model.stream import Curve, Stream
 from ..model.utility import Utility
 from .balance import Balance
-from .cascade import aligned_cascades, binding, cascade, heat_above, shift_of
+from .cascade import Cut, aligned_cascades, binding, cascade, heat_above, shift_of
 from .energy import RELATIVE_TOLERANCE, Pinch, Targets, checked_streams, target
 from .utilities import balanced
 
@@ -75,8 +75,8 @@ def balanced_curves(balance: Balance, *, shifted: bool = False) -> CompositeCurv
 
     def position(t_shifted: float) -> float:
         # Where one side is flat at the pinch, the other side's corner marks the place.
-        given = sum(heat_above(s, dt_min, t_shifted) for s in hot)
-        taken = sum(heat_above(s, dt_min, t_shifted) for s in cold)
+        cut = Cut(t_shifted, False, dt_min)
+        given, taken = (sum(heat_above(s, cut) for s in side) for side in (hot, cold))
         return hot_end - max(given, taken - balance.heating_kw)
 
     curves = placed(hot, hot_end), placed(cold, hot_end + balance.heating_kw)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..model.errors import require_number
 from ..model.stream import Stream
-from .cascade import binding, net_cascade, shift_of
+from .cascade import Cut, binding, net_cascade, shift_of
 from .energy import RELATIVE_TOLERANCE, checked_streams
 from .stretch import Stretch
 
@@ -26,17 +26,6 @@ class Transfer(NamedTuple):
     duty_kw: float
     hot: Stretch | None
     cold: Stretch | None
-
-
-class Cut(NamedTuple):
-    """A place in the cascade through which no heat flows at the target.
-
-    A phase change at exactly ``t_shifted`` lies wholly on one side: above it if ``flat_above``.
-    """
-
-    t_shifted: float
-    flat_above: bool
-    dt_min: float
 
 
 @dataclass(frozen=True)
@@ -67,16 +56,7 @@ def pinch_cuts(streams: Iterable[Stream], dt_min: float) -> list[Cut]:
     level = min(net) + RELATIVE_TOLERANCE * sum(stream.duty_kw for stream in streams)
     tight = [index for index, heat in enumerate(net) if heat <= level]
     inner = [index for index in tight if 0 < index < len(net) - 1]
-    return [
-        Cut(temperatures[index], index > 0 and temperatures[index - 1] == temperatures[index], dt_min)
-        for index in inner or tight[:1]
-    ]
-
-
-def position_of_cut(stream: Stream, cut: Cut) -> float:
-    """The kW since supply at which a stream passes the cut."""
-    pinch = cut.t_shifted - shift_of(stream, cut.dt_min)
-    return position_at(stream, pinch, after_flat=cut.flat_above == (stream.kind == "hot"))
+    return [Cut.at(temperatures, index, dt_min) for index in inner or tight[:1]]
 
 
 def position_at(stream: Stream, temperature: float, *, after_flat: bool) -> float:
@@ -102,11 +82,11 @@ def share_above(stretch: Stretch, cut: Cut) -> float:
     A cold stream with a soft target demands nothing, so like cooling water it counts as below.
     """
     stream, inlet, outlet = stretch
-    if stream.soft_target and stream.kind == "cold":
+    if outlet <= inlet or (stream.soft_target and stream.kind == "cold"):
         return 0.0
-    if outlet <= inlet:
-        return 0.0
-    before = min(max((position_of_cut(stream, cut) - inlet) / (outlet - inlet), 0.0), 1.0)
+    pinch = cut.t_shifted - shift_of(stream, cut.dt_min)
+    passes = position_at(stream, pinch, after_flat=cut.flat_above == (stream.kind == "hot"))
+    before = min(max((passes - inlet) / (outlet - inlet), 0.0), 1.0)
     return before if stream.kind == "hot" else 1 - before
 
 

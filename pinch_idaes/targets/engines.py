@@ -9,7 +9,7 @@ from ..model.errors import InputError, require_number
 from ..model.stream import Stream
 from .composites import heat_accepted
 from .energy import checked_streams, target
-from .fitting import largest_flow, positive_numbers, require_fraction, scaled
+from .fitting import evenly, largest_flow, least_among, positive_numbers, require_fraction, scaled
 from .working_fluids import Fluid
 
 
@@ -87,7 +87,7 @@ def steam_turbine_targets(
         raise InputError(
             f"an exhaust at {pressures[0]:g} bar is not below the inlet's {inlet_pressure_bar:g} bar"
         )
-    states = [live, *water.expansion_line(live, pressures, isentropic_efficiency)]
+    states = water.expansion_line(live, pressures, isentropic_efficiency)
     levels: list[SteamLevel] = []
     delivered = 0.0
     for pressure, steam in reversed(list(zip([inlet_pressure_bar, *pressures], states, strict=True))):
@@ -149,11 +149,7 @@ def rankine_targets(
         low = t_condensing + 1
         high = max(min(hottest, 0.98 * medium.t_critical), low)
         # Power has a peak at each corner of the curve, so scan it all before closing in.
-        for steps in (48, 8, 8, 8, 8, 8):
-            step = (high - low) / steps
-            best = max((low + step * n for n in range(steps + 1)), key=lambda t: cycle(t)[0])
-            low, high = max(low, best - step), min(high, best + step)
-        t_evaporating = best
+        t_evaporating = least_among(lambda t: -cycle(t)[0], evenly(low, high, 48), 0.005)
     require_number("t_evaporating in K", t_evaporating, above=t_condensing)
     power, flow, boiler = cycle(t_evaporating)
     added = scaled([boiler], flow)

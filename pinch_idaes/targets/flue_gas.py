@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from ..model.display import Displayed
-from ..model.errors import InfeasibleError, require_number
+from ..model.errors import InfeasibleError, require_if_given, require_number
 from ..model.stream import Stream
 from .energy import checked_streams, target
 from .exergy import AMBIENT_K
@@ -92,8 +92,7 @@ def furnace_targets(
     air_share = _AIR_CP * air_kg / flue_kj_k
     cold_flame = t_ambient + heating_value_kj_kg / flue_kj_k if t_flame is None else t_flame
     require_number("the flame temperature in K", cold_flame, above=t_dew)
-    if t_air_max is not None:
-        require_number("t_air_max in K", t_air_max, least=t_ambient)
+    require_if_given("t_air_max in K", t_air_max, least=t_ambient)
 
     def gases(t_air: float, t_stack: float = t_dew) -> list[Stream]:
         flame = cold_flame + air_share * (t_air - t_ambient)

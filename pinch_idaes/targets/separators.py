@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..model.display import Displayed
-from ..model.errors import InputError, require_number
+from ..model.errors import InputError, require_count, require_number
 from ..model.stream import Curve, Stream
 from .energy import RELATIVE_TOLERANCE, checked_streams, target
 from .exergy import AMBIENT_K
@@ -258,8 +258,7 @@ def evaporator_placement(
     streams = checked_streams(streams)
     require_number("evaporation_kw", evaporation_kw, above=0)
     require_number("dt_per_effect", dt_per_effect, above=0)
-    if not isinstance(most_effects, int) or most_effects < 1:
-        raise InputError(f"most_effects must be a whole number, at least 1, not {most_effects!r}")
+    require_count("most_effects", most_effects)
     require_number("t_first_effect in K", t_first_effect, above=(most_effects - 1) * dt_per_effect)
     options = {}
     for effects in range(1, most_effects + 1):

@@ -71,7 +71,7 @@ def site_targets(
     water = Fluid("Water")
     condensates = [water.saturated_at(pressure, 0) for pressure in pressures]
     live = water.vapour(pressures[0], t_boiler_steam)
-    line = [live, *water.expansion_line(live, pressures[1:], isentropic_efficiency)]
+    line = water.expansion_line(live, pressures[1:], isentropic_efficiency)
     yields = [
         (inlet.enthalpy - outlet.enthalpy) / (outlet.enthalpy - condensate.enthalpy)
         for (inlet, outlet), condensate in zip(pairwise(line), condensates[1:], strict=True)

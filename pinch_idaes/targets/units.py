@@ -8,11 +8,12 @@ from math import inf
 from typing import NamedTuple
 
 from ..model.display import Displayed
-from ..model.stream import Stream
+from ..model.stream import KINDS, Stream
 from ..model.utility import Utility
 from .balance import Balance, Region
 from .cascade import net_cascade
-from .utilities import balanced, beyond
+from .utilities import balanced
+from .utility_mix import beyond
 
 _MOST_MEMBERS, _MOST_CANDIDATES = 26, 2000
 
@@ -90,11 +91,9 @@ def _members(balance: Balance, region: Region, dt_min: float | None) -> list[Str
         )
         part = stream.part(max(start, 0.0), min(end, stream.duty_kw))
         members.append(part.replace(dt_contribution=None) if dt_min is None else part)
-    for kind, load in (("hot", region.heating_kw), ("cold", region.cooling_kw)):
+    for kind, load in zip(KINDS, (region.heating_kw, region.cooling_kw), strict=True):
         if load:
-            members.append(
-                beyond(members, dt_min or 0.0, "hot" if kind == "hot" else "cold", kind, duty_kw=load)
-            )
+            members.append(beyond(members, dt_min or 0.0, kind, kind, duty_kw=load))
     return members
 
 

@@ -6,7 +6,13 @@ from functools import partial
 
 from ..model.assumptions import with_returns
 from ..model.display import Displayed
-from ..model.errors import InfeasibleError, InputError, did_you_mean, require_number
+from ..model.errors import (
+    InfeasibleError,
+    InputError,
+    require_distinct,
+    require_match,
+    require_number,
+)
 from ..model.problem import Problem
 from ..model.stream import Kind, Stream
 from ..model.utility import Utility, co2_t_per_year
@@ -23,8 +29,6 @@ from .utility_mix import (
     passes_between,
     shortfall,
 )
-
-__all__ = ["UtilityTargets", "balanced", "beyond", "utility_targets", "with_firm_returns"]
 
 
 @dataclass(frozen=True)
@@ -194,23 +198,18 @@ def _checked_utilities(utilities: Iterable[Utility]) -> list[Utility]:
     found = list(utilities) if isinstance(utilities, Iterable) else None
     if found is None or not all(isinstance(utility, Utility) for utility in found):
         raise InputError(f"expected a list of Utility, not {utilities!r}")
-    names = [utility.name for utility in found]
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"the name '{repeated[0]}' is given to more than one utility")
+    require_distinct("utility", (utility.name for utility in found))
     return found
 
 
 def _checked_pairs(
     pairs: Iterable[tuple[str, str]], known: Sequence[Stream | Utility]
 ) -> set[tuple[str, str]]:
-    found = set()
+    found, pairs = set(), list(pairs)
+    kinds = {side.name: side.kind for side in known} if pairs else {}
     for pair in pairs:
         if isinstance(pair, str) or len(pair) != 2:
             raise InputError(f"a forbidden match is a pair of names, hot then cold, not {pair!r}")
-        for name, kind in zip(pair, ("hot", "cold"), strict=True):
-            names = {item.name for item in known if item.kind == kind}
-            if name not in names:
-                hint = did_you_mean(str(name), names)
-                raise InputError(f"forbidden match: '{name}' is no {kind} stream or utility. {hint}")
+        require_match("forbidden match", *pair, kinds)
         found.add((pair[0], pair[1]))
     return found

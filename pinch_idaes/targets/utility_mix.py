@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..model.errors import InputError
-from ..model.stream import Kind, Stream
+from ..model.stream import KINDS, Kind, Stream
 from ..model.temperature import from_kelvin
 from ..model.utility import Utility
 from .balance import Balance, used_parts, with_soft_streams_cut
@@ -16,7 +16,6 @@ from .forbidden import transship
 from .linear import LinearProgramme, UnboundedError
 
 _TIE_BREAK = 1e-8
-_KINDS: tuple[Kind, Kind] = ("hot", "cold")
 
 
 class Mix(NamedTuple):
@@ -160,12 +159,12 @@ def missing_heat(
     streams: Sequence[Stream], dt_min: float, utilities: Sequence[Utility], levels: Sequence[Stream]
 ) -> dict[Kind, float]:
     """The heat that the utilities cannot reach: the least that ideal ones would have to add."""
-    ideal = [beyond(streams, dt_min, kind, f"(ideal {kind} utility)", utilities) for kind in _KINDS]
+    ideal = [beyond(streams, dt_min, kind, f"(ideal {kind} utility)", utilities) for kind in KINDS]
     levels, weights = [*ideal, *levels], [1.0, 1.0, *[_TIE_BREAK] * len(levels)]
     caps = [inf, inf, *_caps(utilities)]
     loads, _ = transship(streams, dt_min, levels, weights, _utility_pairs(levels), caps) or ([], [])
     least = RELATIVE_TOLERANCE * sum(s.duty_kw for s in streams)
-    return {kind: load for kind, load in zip(_KINDS, loads, strict=False) if load > least}
+    return {kind: load for kind, load in zip(KINDS, loads, strict=False) if load > least}
 
 
 def passes_between(balance: Balance, levels: Sequence[Stream], approach: float) -> bool:
@@ -173,7 +172,7 @@ def passes_between(balance: Balance, levels: Sequence[Stream], approach: float) 
     if all(level.t_supply == level.t_target for level in levels):
         return False
     real = [stream.replace(dt_contribution=None) for stream in balance.streams]
-    ideal = [beyond(real, approach, kind, f"(ideal {kind} utility)") for kind in _KINDS]
+    ideal = [beyond(real, approach, kind, f"(ideal {kind} utility)") for kind in KINDS]
     found = transship(real, approach, ideal, [1.0, 1.0], _utility_pairs([*ideal, *levels]), [inf, inf])
     return found is None or found[0][0] > balance.heating_kw + 100 * balance.tolerance
 

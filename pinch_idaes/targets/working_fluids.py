@@ -1,7 +1,8 @@
 """States of real working fluids, from CoolProp, which loads on first use. K, bar and kJ/kg."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ..model.errors import InputError, did_you_mean, require_number
@@ -64,11 +65,9 @@ class Fluid:
         return self._at("HmassP", 1e3 * (inlet.enthalpy + change), 1e5 * pressure_bar)
 
     def expansion_line(self, inlet: State, pressures_bar: Sequence[float], efficiency: float) -> list[State]:
-        """The state after each section of a turbine that expands through falling pressures."""
-        states = [inlet]
-        for pressure in pressures_bar:
-            states.append(self.after_machine(states[-1], pressure, efficiency))
-        return states[1:]
+        """The inlet, and the state after each section of a turbine that expands through falling pressures."""
+        section = partial(self.after_machine, efficiency=efficiency)
+        return list(accumulate(pressures_bar, section, initial=inlet))
 
     def stream(self, name: str, inlet: State, outlet: State) -> Stream:
         """1 kg/s from one state to another at the outlet's pressure, with the phase change exactly flat."""

@@ -151,12 +151,8 @@ class _Findings:
         self, network: Network, ranges: dict[str, Any], limits: dict[str, Any], periods: list[Conditions]
     ) -> None:
         from ...hen.rating.standing import rate_as_built, with_films
-        from ...hen.resilience.flexibility import (
-            flexibility_index,
-            is_operable,
-            resilience_index,
-            shift_estimate,
-        )
+        from ...hen.resilience.flexibility import flexibility_index, is_operable, resilience_index
+        from ...hen.resilience.shift_estimate import shift_estimate
         from ...report.views import resilience as views
         from ...report.views.grid_diagram import grid_diagram
 

@@ -12,7 +12,7 @@ from ...model.problem import Problem
 from ...model.stream import Stream
 from ...targets.balance import Balance
 from ...targets.cascade import aligned_cascades
-from ...targets.utilities import beyond
+from ...targets.utility_mix import beyond
 from ..rating.servable import least_approach
 
 Array = NDArray[np.float64]

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from itertools import pairwise
 
 from ...model.errors import InputError, did_you_mean, require_number
 from ...model.problem import Problem
-from ...model.stream import Stream
+from ...model.stream import Stream, between
 from ...model.utility import Utility
 from ...targets.cross_pinch import position_at
 
@@ -76,15 +75,7 @@ class Conditions:
             end = position_at(stream, self.t_target[name], after_flat=True)
         if not start < end:
             raise InputError(f"at these conditions stream '{name}' is supplied at or past its target")
-        margin = 1e-12 * stream.duty_kw
-        heats = [start, *(q for _, q in stream.curve[1:-1] if start + margin < q < end - margin), end]
-        corners = {q: t for t, q in stream.curve}
-        flow = self.flow.get(name, 1.0) or _TRICKLE
-        return stream.replace(
-            curve=[(corners.get(q) or stream.temperature_at(q), flow * (q - start)) for q in heats],
-            h_kw_m2k=stream.h_kw_m2k
-            and [stream.h_kw_m2k[stream.segment_at((q0 + q1) / 2)] for q0, q1 in pairwise(heats)],
-        )
+        return between(stream, start, end, self.flow.get(name, 1.0) or _TRICKLE)
 
     def _utility(self, utility: Utility) -> Utility:
         if utility.name not in self.t_supply or utility.t_supply is None or utility.t_target is None:
@@ -100,6 +91,14 @@ def require_names(what: str, given: object, known: list[str]) -> None:
     for name in given:
         if name not in known:
             raise InputError(f"{what} cannot be given for '{name}'. {did_you_mean(str(name), known)}")
+
+
+def utility_caps(problem: Problem, given: Mapping[str, float] | None) -> dict[str, float]:
+    """The utilities' own caps in kW, with those ``given`` in their place."""
+    require_names("utility_caps_kw", given := given or {}, [utility.name for utility in problem.utilities])
+    for name, cap in given.items():
+        require_number(f"the cap on '{name}'", cap, least=0)
+    return {u.name: u.cap_kw for u in problem.utilities if u.cap_kw is not None} | dict(given)
 
 
 def _starts_flat(stream: Stream) -> bool:

@@ -12,12 +12,11 @@ from scipy.optimize import brentq
 
 from ...model.network import Network, Path, exchangers_on
 from ...model.problem import Problem, ShellAndTube
-from ...model.stream import Kind, Stream
+from ...model.stream import KINDS, Kind, Stream
 from ...targets.stretch import Profile, Stretch, temperature_profile
 from .sizing import size
 
 Floats = NDArray[np.float64]
-KINDS: tuple[Kind, Kind] = ("hot", "cold")
 _WHOLE = (0.0, 1.0)
 
 

@@ -11,12 +11,10 @@ from ...model.display import Displayed
 from ...model.errors import ConvergenceError, InputError, require_number
 from ...model.network import Network, Rating, exchangers_on
 from ...model.problem import Problem
-from ...model.stream import Kind
+from ...model.stream import KINDS, Kind
 from .conditions import Conditions, require_names
-from .layout import KINDS, Floats, Layout, Passage, duties_of, installed_shells
+from .layout import Floats, Layout, Passage, duties_of, installed_shells
 from .standing import check_existing, is_recovery, rate_as_built
-
-__all__ = ["OffDesign", "check_existing", "rate_off_design"]
 
 _CONVERGED, _ON_TARGET = 1e-10, 1e-5  # of a stream's duty
 _MOST_STEPS = 300

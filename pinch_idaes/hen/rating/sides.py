@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 
-from ...model.errors import InfeasibleError, InputError, did_you_mean
+from ...model.errors import InfeasibleError, InputError, did_you_mean, require_match
 from ...model.network import Exchanger, Network, Path, exchangers_on
 from ...model.stream import Kind, Stream
 from ...targets.stretch import Stretch
@@ -78,10 +78,8 @@ def _check_names(network: Network) -> None:
             raise InputError(f"exchanger '{unit.name}' needs a duty above zero, not {unit.duty_kw}")
         if unit.hot not in streams and unit.cold not in streams:
             raise InputError(f"exchanger '{unit.name}' has no process stream on either side")
-        for kind, name in (("hot", unit.hot), ("cold", unit.cold)):
-            if kinds.get(name) != kind:
-                hint = did_you_mean(name, (known for known in kinds if kinds[known] == kind))
-                raise InputError(f"exchanger '{unit.name}': '{name}' is no {kind} stream or utility. {hint}")
+        require_match(f"exchanger '{unit.name}'", unit.hot, unit.cold, kinds)
+        for name in (unit.hot, unit.cold):
             if name in streams and unit.name not in exchangers_on(network.paths.get(name, ())):
                 raise InputError(f"exchanger '{unit.name}' is missing from the path of '{name}'")
 

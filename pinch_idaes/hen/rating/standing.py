@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...model.assumptions import with_film_coefficient
 from ...model.costs import CostLaw
 from ...model.errors import InfeasibleError, InputError, require_number
 from ...model.network import Exchanger, Network
@@ -58,10 +59,7 @@ def rate_as_built(network: Network) -> Network:
 
 def with_films(network: Network) -> Network:
     """The network with some film coefficient wherever it has none, for a check of temperatures alone."""
-    problem = network.problem
-    streams = [s if s.h_kw_m2k else s.replace(h_kw_m2k=1.0) for s in problem.streams]
-    utilities = [u if u.h_kw_m2k else replace(u, h_kw_m2k=1.0) for u in problem.utilities]
-    return replace(network, problem=replace(problem, streams=streams, utilities=utilities))
+    return replace(network, problem=with_film_coefficient(network.problem, 1.0))
 
 
 def check_layout(network: Network) -> None:

@@ -14,12 +14,12 @@ from ...model.deadline import check_time
 from ...model.errors import InputError
 from ...model.network import Network, exchangers_on
 from ...model.problem import Problem
-from ...model.stream import Kind, Stream
+from ...model.stream import KINDS, Kind, Stream
 from ...targets.cross_pinch import position_at
 from ...targets.energy import target
-from ..rating.at_design import may_overshoot
 from ..rating.conditions import Conditions
-from ..rating.layout import KINDS, Floats, Layout, Unit, duties_of, installed_shells
+from ..rating.layout import Floats, Layout, Unit, duties_of, installed_shells
+from ..rating.sides import may_overshoot
 
 TOLERANCE_K = 1e-6
 """A margin no further below zero than this is feasible."""

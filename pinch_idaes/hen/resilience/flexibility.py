@@ -10,24 +10,13 @@ from ...model.display import Displayed
 from ...model.errors import InputError, require_number
 from ...model.network import Network
 from ...model.problem import Problem
-from ..rating.conditions import Conditions, require_names
+from ..rating.conditions import Conditions, require_names, utility_caps
 from ..rating.standing import check_existing, rate_as_built, with_films
 from .constraints import TOLERANCE_K, Limit, Specification
 from .disturbances import Parameter, Quantity, Ranges, Region, ranges_by_name, stated_region
 from .operability import Operability
-from .pinch_drift import pinch_region, required_dt_min
-from .shift_estimate import shift_estimate
+from .pinch_drift import required_dt_min
 from .worst_case import Boundary, WorstCase
-
-__all__ = [
-    "Flexibility",
-    "Resilience",
-    "flexibility_index",
-    "is_operable",
-    "pinch_region",
-    "resilience_index",
-    "shift_estimate",
-]
 
 _EXACT = 1e-3  # how near its proven bound must be for an index to be called exact
 _ROUNDED_K = 1e-4
@@ -118,17 +107,12 @@ def flexibility_index(
         largest_index: where the search ends.
     """
     require_number("largest_index", largest_index, above=0)
-    region = stated_region(_problem_of(network), supply_range_k, target_range_k, flow_range)
+    problem = _problem_of(network)
+    region = stated_region(problem, supply_range_k, target_range_k, flow_range)
     if not region.parameters:
         raise InputError("a flexibility index needs supply_range_k, target_range_k or flow_range")
     rules = specification(
-        network.problem,
-        min_approach,
-        max_recovery,
-        dt_min,
-        utility_slack_kw,
-        utility_caps_kw,
-        outlet_tolerance_k,
+        problem, min_approach, max_recovery, dt_min, utility_slack_kw, utility_caps_kw, outlet_tolerance_k
     )
     return flexibility_of(operability_of(network, replace(rules, use_areas=use_areas)), region, largest_index)
 
@@ -228,10 +212,7 @@ def specification(
     )
     require_number("min_approach", approach, least=0)
     require_number("utility_slack_kw", utility_slack_kw, least=0)
-    caps = {u.name: u.cap_kw for u in problem.utilities if u.cap_kw is not None} | dict(utility_caps_kw or {})
-    require_names("utility_caps_kw", caps, [utility.name for utility in problem.utilities])
-    for name, cap in caps.items():
-        require_number(f"the cap on '{name}'", cap, least=0)
+    caps = utility_caps(problem, utility_caps_kw)
     sloped = [s.name for s in problem.streams if s.curve[-2][0] != s.t_target]
     tolerances = ranges_by_name("outlet_tolerance_k", outlet_tolerance_k, sloped, sloped)
     return Specification(approach, recovery, utility_slack_kw, caps, tolerances)

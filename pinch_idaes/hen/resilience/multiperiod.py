@@ -13,8 +13,10 @@ from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
 from ...model.deadline import check_time
+from ...model.stream import KINDS
 from ...targets.linear import minimise
-from ..rating.layout import KINDS, Floats
+from ..rating.conditions import Conditions
+from ..rating.layout import Floats
 from .constraints import TOLERANCE_K, Limit, Row, Situation, margin_at
 from .operability import Operability
 
@@ -25,10 +27,10 @@ _MOST_STARTS = 4
 
 
 class Scenario(NamedTuple):
-    """A situation that must be served, and the share of the year for which its utilities are paid."""
+    """A situation that must be served, whose utilities are paid for its conditions' share of the year."""
 
+    conditions: Conditions
     situation: Situation
-    share: float
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ class _Sizing:
         self.plant, self.scenarios = plant, scenarios
         problem, exchangers = plant.network.problem, plant.network.exchangers
         self.count = len(exchangers)
-        self.shares = np.array([scenario.share for scenario in scenarios])
+        self.shares = np.array([scenario.conditions.share for scenario in scenarios])
         self.units = [plant.layout.units(scenario.situation.problem) for scenario in scenarios]
         utilities = {utility.name: utility for utility in problem.utilities}
         self.laws = [problem.cost_law(problem.sides[e.hot], problem.sides[e.cold]) for e in exchangers]

@@ -152,7 +152,7 @@ def resilient_design(
 
     chosen, interrupted = None, False
     for number, scale in enumerate(scales):
-        search = ScenarioSearch(region, scale, rules, year, corners, random)
+        search = ScenarioSearch(region, scale, rules, year, random)
         end = _SHARE_FOR_STARTS + (1 - _SHARE_FOR_STARTS) * (number + 1) / len(scales)
 
         def report(share: float, number: int = number, search: ScenarioSearch = search) -> None:
@@ -293,9 +293,7 @@ def size_layout(
     problem = _allowing(network.problem, rules)
     region = stated_region(problem, supply_range_k, target_range_k, flow_range)
     region.require_reach()
-    search = ScenarioSearch(
-        region, 1.0, rules, _whole_year(periods), region.corners(), np.random.default_rng(0)
-    )
+    search = ScenarioSearch(region, 1.0, rules, _whole_year(periods), np.random.default_rng(0))
     search.keep(replace(network, problem=problem))
     sized = search.finish()
     return _result(search, sized, _step(1.0, built(sized), sized, region, rules))
@@ -321,7 +319,7 @@ def _result(search: ScenarioSearch, sized: Sized, chosen: Step) -> ResilientDesi
         flexibility=chosen.flexibility,
         structural_flexibility=chosen.structural_flexibility,
         network=chosen.network,
-        scenarios=tuple(search.conditions[: len(sized.duties)]),
+        scenarios=tuple(scenario.conditions for scenario in search.scenarios[: len(sized.duties)]),
         duties_kw=tuple(
             dict(zip(names, row, strict=True)) for row in sized.duties.round(9).clip(min=0).tolist()
         ),

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from ...model.errors import ConvergenceError, InfeasibleError
 from ...model.network import Network
@@ -30,38 +31,30 @@ _TEMPERATURE = 0.005  # a step up by this share of the cost is taken with a chan
 
 
 class ScenarioSearch:
-    """``periods`` begins with the nominal conditions. ``corners`` are the first scenarios from the region."""
+    """The first scenarios are the periods of the ``year``, the nominal one first, and the corners."""
 
     def __init__(
-        self,
-        region: Region,
-        scale: float,
-        rules: Specification,
-        periods: Sequence[Conditions],
-        corners: Iterable[Floats],
-        random: np.random.Generator,
+        self, region: Region, scale: float, rules: Specification, year: list[Conditions], random: Generator
     ) -> None:
         self.region, self.scale, self.rules, self.random = region, scale, rules, random
         self.design_rules = replace(rules, approach=max(rules.approach, CLOSEST_K))
-        self.conditions: list[Conditions] = []
         self.scenarios: list[Scenario] = []
         self._sized: dict[str, Sized | None] = {}
         self.best: Sized | None = None
-        for period in periods:
+        for period in year:
             self._add(period)
-        for corner in corners:
+        for corner in region.corners():
             self._add_point(scale * corner)
 
     def _add(self, conditions: Conditions) -> None:
-        self.conditions.append(conditions)
         situation = self.rules.situation(self.region.problem, conditions)
-        self.scenarios.append(Scenario(situation, conditions.share))
+        self.scenarios.append(Scenario(conditions, situation))
         self._sized.clear()
 
     def _add_point(self, offsets: Floats) -> None:
         if len(self.scenarios) > _MOST_SCENARIOS:
             raise ConvergenceError(f"{_MOST_SCENARIOS} scenarios were not enough to cover the ranges")
-        number = sum(c.name.startswith("extreme ") for c in self.conditions) + 1
+        number = sum(s.conditions.name.startswith("extreme ") for s in self.scenarios) + 1
         self._add(self.region.conditions(offsets, f"extreme {number}"))
 
     def run(self, starts: Iterable[Network], keep_going: Callable[[], bool]) -> None:
@@ -92,8 +85,8 @@ class ScenarioSearch:
         plant = Operability(network, self.design_rules)
         if (failure := self._failure(plant)) is not None:
             self._add_point(failure)
-        for conditions, scenario in zip(self.conditions, self.scenarios, strict=True):
-            if (operation := plant.operate(scenario.situation)).margin < -TOLERANCE_K:
+        for conditions, situation in self.scenarios:
+            if (operation := plant.operate(situation)).margin < -TOLERANCE_K:
                 causes = " and ".join(map(str, operation.limits))
                 raise InfeasibleError(
                     f"no areas let this layout serve the scenario '{conditions.name}': {causes}"

@@ -7,7 +7,7 @@ from itertools import count
 from time import process_time
 
 from ...model.deadline import at_most, check_time
-from ...model.errors import InputError
+from ...model.errors import require_count
 from ..annealing.budget import Budget
 from ..annealing.compiler import load_kernel
 
@@ -23,8 +23,8 @@ class Schedule:
     def __init__(
         self, time_s: float | None, iterations: int | None, seed: int, workers: int | None, streams: int
     ) -> None:
-        if iterations is not None and not (isinstance(iterations, int) and iterations >= 0):
-            raise InputError(f"iterations must be a whole number, not {iterations!r}")
+        if iterations is not None:
+            require_count("iterations", iterations, 0)
         self._whole = Budget(time_s, None, seed, workers)
         self.iterations, self.seconds = iterations, time_s or _USUAL_S
         self.is_timed = iterations is None

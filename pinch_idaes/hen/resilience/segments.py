@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from highspy import Highs, HighsModelStatus, HighsVarType
+from highspy import HighsModelStatus
 
 from ...model.deadline import check_time, seconds_left
 from ...model.errors import ConvergenceError
 from ...model.stream import Kind, Stream
+from ...targets.linear import LinearProgramme
 from ..rating.layout import Floats, Unit
 from .constraints import TOLERANCE_K, Constraints, Situation
 
@@ -52,35 +53,21 @@ def feasible_over_segments(
             relaxed = reach + abs(slack)
             inside = {ends[kind, False].passed[kink]: relaxed, ends[kind, True].passed[kink]: -relaxed}
             model.constrain({**dict(enumerate(slopes)), model.margin: 1.0, **inside}, high=slack + relaxed)
-    values = model.solve()
+    values = model.values()
     return None if values is None else x + plant.freedom @ values[: model.margin]
 
 
-class _Model:
+class _Model(LinearProgramme):
     """The first variables are the controls, and the next is the margin."""
 
     def __init__(self, plant: Constraints, x: Floats) -> None:
+        super().__init__()
         self.plant, self.x = plant, x
         self.margin = plant.freedom.shape[1]
         self.places: dict[tuple[str, bytes], _Place] = {}
-        self.solver = Highs()
-        self.solver.silent()
-        # The search is small, and these would take longer than it does.
-        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
-            self.solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         for _ in range(self.margin):
-            self.variable(-np.inf, np.inf)
-        self.solver.changeColCost(self.variable(-10 * TOLERANCE_K, 0.0), -1.0)
-
-    def variable(self, low: float, high: float, *, whole: bool = False) -> int:
-        number = self.solver.getNumCol()
-        self.solver.addVar(low, high)
-        if whole:
-            self.solver.changeColIntegrality(number, HighsVarType.kInteger)
-        return number
-
-    def constrain(self, terms: _Terms, low: float = -np.inf, high: float = np.inf) -> None:
-        self.solver.addRow(low, high, len(terms), list(terms), list(terms.values()))
+            self.variable(low=-np.inf)
+        self.variable(-1.0, -10 * TOLERANCE_K, 0.0)
 
     def end(self, number: int, unit: Unit, kind: Kind, inlet: bool) -> _Place:
         passage = getattr(unit, kind)
@@ -98,8 +85,8 @@ class _Model:
         rises, lengths = np.diff(np.array(stream.curve), axis=0).T
         lows, highs = np.zeros(len(lengths)), np.ones(len(lengths))
         lows[0], highs[-1] = (way * _BEYOND * stream.duty_kw / lengths[n] for way, n in ((-1, 0), (1, -1)))
-        fills = [self.variable(low, high) for low, high in zip(lows, highs, strict=True)]
-        passed = [self.variable(0.0, 1.0, whole=True) for _ in fills[1:]]
+        fills = [self.variable(0.0, low, high) for low, high in zip(lows, highs, strict=True)]
+        passed = [self.variable(high=1.0) for _ in fills[1:]]
         for kink, binary in enumerate(passed):
             self.constrain({fills[kink]: 1.0, binary: lows[kink] - 1}, low=lows[kink])
             self.constrain({fills[kink + 1]: 1.0, binary: -highs[kink + 1]}, high=0.0)
@@ -110,14 +97,21 @@ class _Model:
         self.constrain(moved, *[float(weights @ self.x) / cp] * 2)
         return _Place(stream.t_supply, dict(zip(fills, rises, strict=True)), passed)
 
-    def solve(self) -> Floats | None:
-        self.solver.setOptionValue("time_limit", seconds_left())
-        self.solver.run()
+    def values(self) -> Floats | None:
+        solver = self.solver(1e-7)
+        binaries = [binary for place in self.places.values() for binary in place.passed]
+        solver.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
+        solver.setOptionValue("presolve", "choose")
+        # The search is small, and these would take longer than it does.
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+        solver.setOptionValue("time_limit", seconds_left())
+        solver.run()
         check_time()
-        status = self.solver.getModelStatus()
+        status = solver.getModelStatus()
         if status == HighsModelStatus.kInfeasible:
             return None
         if status != HighsModelStatus.kOptimal:
-            cause = self.solver.modelStatusToString(status)
+            cause = solver.modelStatusToString(status)
             raise ConvergenceError(f"the feasibility of the network could not be decided: {cause}")
-        return np.array(self.solver.getSolution().col_value)
+        return np.array(solver.getSolution().col_value)

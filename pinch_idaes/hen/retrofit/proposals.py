@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 from ...model.assumptions import with_cautions
 from ...model.display import Displayed
-from ...model.errors import InfeasibleError, InputError, require_number
+from ...model.errors import InfeasibleError, InputError, require_if_given, require_number
 from ...model.network import Network
 from ...model.problem import Problem
 from ...model.progress import Progress
@@ -20,7 +20,7 @@ from ..annealing.budget import Budget
 from ..annealing.design import require_valid
 from ..annealing.encoding import Encoding, Plant
 from ..annealing.plan import Plan, network_of, plan_of, row_names
-from ..rating.conditions import Conditions, require_names
+from ..rating.conditions import Conditions, utility_caps
 from ..rating.off_design import by_name, rate_off_design
 from ..rating.servable import check_servable
 from ..rating.standing import check_existing, rate_as_built
@@ -104,16 +104,11 @@ def retrofit(
         InfeasibleError: no modification meets the limits.
     """
     budget = Budget(time_s, iterations, seed, workers)
-    costs, caps = costs or RetrofitCosts(), utility_caps_kw or {}
+    costs, caps = costs or RetrofitCosts(), utility_caps(network.problem, utility_caps_kw)
     if minimize not in get_args(Objective):
         raise InputError(f"minimize must be 'total_cost' or 'investment', not {minimize!r}")
-    if payback_years is not None:
-        require_number("payback_years", payback_years, above=0)
-    if max_investment is not None:
-        require_number("max_investment", max_investment, least=0)
-    require_names("utility_caps_kw", caps, [utility.name for utility in network.problem.utilities])
-    for name, cap in caps.items():
-        require_number(f"the cap on '{name}'", cap, least=0)
+    require_if_given("payback_years", payback_years, above=0)
+    require_if_given("max_investment", max_investment, least=0)
     if not check_existing(network).exchangers:
         raise InputError("the existing network has no exchangers; use design for a new one")
     before = calibrated(closed(network))
@@ -122,7 +117,6 @@ def retrofit(
         require_number(f"flow of '{name}'", factor, above=0)
     prices = Prices(before, costs)
     problem, eased_notes = eased(Conditions(flow=flows).applied(prices.problem), before)
-    caps = {u.name: u.cap_kw for u in problem.utilities if u.cap_kw is not None} | dict(caps)
     problem = replace(problem, utilities=[replace(u, cap_kw=caps.get(u.name)) for u in problem.utilities])
     check_servable(problem)
 

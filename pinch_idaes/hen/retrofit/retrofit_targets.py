@@ -13,10 +13,10 @@ from typing import Literal, NamedTuple, get_args
 from ...model.costs import CostLaw
 from ...model.deadline import check_time, seconds_left
 from ...model.display import Displayed
-from ...model.errors import ConvergenceError, InputError, require_number
+from ...model.errors import ConvergenceError, InputError, require_count, require_if_given
 from ...model.network import Network
 from ...model.retrofit_costs import RetrofitCosts
-from ...model.stream import Kind
+from ...model.stream import KINDS, Kind
 from ...targets.area import intervals
 from ...targets.area_matrix import Matrix, best_fitting_matrix, interval_area, vertical_matrix
 from ...targets.balance import Balance, with_soft_streams_cut
@@ -111,13 +111,10 @@ def retrofit_targets(
         payback_years, max_investment: the limits within which the best project is chosen.
         points: how many levels of hot utility to target.
     """
-    for name, limit in (("payback_years", payback_years), ("max_investment", max_investment)):
-        if limit is not None:
-            require_number(name, limit, above=0)
-    if dt_min is not None:
-        require_number("dt_min", dt_min, above=0)
-    if not isinstance(points, int) or points < 2:
-        raise InputError(f"points must be a whole number of at least 2, not {points!r}")
+    require_if_given("payback_years", payback_years, above=0)
+    require_if_given("max_investment", max_investment, above=0)
+    require_if_given("dt_min", dt_min, above=0)
+    require_count("points", points, 2)
     if _MATRIX_S * len(network.problem.streams) ** 3 > seconds_left():
         raise ConvergenceError("for so many streams they take longer than the time allows")
     plant = _Plant(check_existing(network), investment_cost)
@@ -159,7 +156,7 @@ class _Plant:
         self.closest = problem.min_approach or _CLOSEST_K
         self.xp = problem.shell_and_tube.xp if problem.shell_and_tube else None
         self.heating_kw, self.cooling_kw = network.hot_utility_kw, network.cold_utility_kw
-        self.prices = {kind: _mean_price(network, kind) for kind in get_args(Kind)}
+        self.prices = {kind: _mean_price(network, kind) for kind in KINDS}
         units = [unit for unit in network.exchangers if is_recovery(network, unit)]
         installed: dict[tuple[str, str], float] = defaultdict(float)
         for unit in units:
@@ -233,6 +230,6 @@ class _Plant:
 
 
 def _mean_price(network: Network, kind: Kind) -> float:
-    prices = {u.name: u.price_per_kw_year for u in network.problem.utilities if u.kind == kind}
-    used = [(e.duty_kw, prices[name]) for e in network.exchangers if (name := getattr(e, kind)) in prices]
-    return sum(duty * price for duty, price in used) / sum(duty for duty, _ in used) if used else 0.0
+    loads = network.utility_loads_kw
+    used = [(loads[u.name], u.price_per_kw_year) for u in network.problem.utilities if u.kind == kind]
+    return sum(load * price for load, price in used) / (sum(load for load, _ in used) or 1.0)

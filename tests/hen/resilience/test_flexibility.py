@@ -14,8 +14,8 @@ from plants import (
 from scipy.optimize import linprog
 
 import pinch_idaes as pi
+from pinch_idaes import is_operable, pinch_region, shift_estimate
 from pinch_idaes.hen.rating.conditions import Conditions
-from pinch_idaes.hen.resilience.flexibility import is_operable, pinch_region, shift_estimate
 
 pytestmark = pytest.mark.unit
 
