@@ -14,7 +14,8 @@ from ..annealing.compiler import load_kernel
 _USUAL_S = 20.0
 _MOVES_FOR_A_START = 200_000
 _GRACE_SHARE, _GRACE_S = 0.05, 1.0
-_CLOSING_S = 0.03  # for each stream: what a last resort and a report take out of the grace
+# A last resort and a report come after the search, so their time is kept back: by stream, and at most.
+_CLOSING_S, _LONGEST_CLOSING_S = 0.03, 1.7
 
 
 class Schedule:
@@ -29,7 +30,7 @@ class Schedule:
         self.iterations, self.seconds = iterations, time_s or _USUAL_S
         self.is_timed = iterations is None
         self.is_firm = self.is_timed and time_s is not None
-        self._grace_s = _GRACE_SHARE * self.seconds + max(_GRACE_S - _CLOSING_S * streams, 0.0)
+        self._grace_s = _GRACE_SHARE * self.seconds + _GRACE_S - min(_CLOSING_S * streams, _LONGEST_CLOSING_S)
         load_kernel()
         self._processor_start = process_time()
 
