@@ -27,6 +27,8 @@ _POUNCE_DEFAULTS = {
     "diverging_iterates_tol": 1e60,
     # Its own method for linear models jumps to a vertex, where IDAES's initialisers count on staying put.
     "solver_selection": "nlp",
+    # Otherwise one huge variable makes the residual of any equation pass for rounding.
+    "primal_noise_floor_kappa": 0,
 }
 # As in IDAES's Ipopt 3.13, since its initialisers refuse a mole fraction a hair below zero.
 _AS_SCRIPTS_EXPECT = {"honor_original_bounds": "yes"}

@@ -131,3 +131,18 @@ def test_failed_solve_raises_and_leaves_the_values():
     with pytest.raises(pi.ConvergenceError, match="the model did not converge"):
         pi.solve(m)
     assert m.x.value == 3
+
+
+@pytest.mark.parametrize("warm_start", [False, True])
+def test_a_huge_variable_excuses_no_equation(warm_start):
+    m = ConcreteModel()
+    m.x, m.y = Var(initialize=1e17), Var(initialize=1)
+    m.square, m.total = Constraint(expr=m.y**2 == 4), Constraint(expr=m.x + m.y == 1e17)
+    pi.solve(m, warm_start=warm_start)
+    assert m.y.value == pytest.approx(2)
+
+    m.square.set_value(m.x - m.y == 1)
+    m.total.set_value(m.x - m.y == 5)
+    m.y.value = 1e17
+    with pytest.raises(pi.ConvergenceError):
+        pi.solve(m, warm_start=warm_start)
