@@ -11,7 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from ...model.errors import InputError, did_you_mean
 
 Basis = Literal["predicted", "fitted", "input"]
-_SCALE_OF_ZERO = 1000  # what a tolerance must stay below where every value is zero
+_SCALE_OF_ZERO = 1000  # stands for the largest value where every value is zero
+_WIDEST_PERCENT = 50  # from there on, a tolerance admits values that are a factor of three apart
 
 
 class _Strict(BaseModel):
@@ -22,7 +23,7 @@ class Tolerance(_Strict):
     """Written as a number in the quantity's unit, as text such as ``"1 %"``, or as both: the wider holds."""
 
     size: float = Field(0.0, ge=0)
-    percent: float = Field(0.0, ge=0, lt=100)
+    percent: float = Field(0.0, ge=0, lt=_WIDEST_PERCENT)
 
     @model_validator(mode="before")
     @classmethod
@@ -158,9 +159,9 @@ class Published(_Strict):
             for case in other.rows.values()
             if name in case.values and self.quantities_of(other).get(name) is quantity
         )
-        scale = max(largest, abs(value.model or 0.0)) or _SCALE_OF_ZERO
-        if any(tolerance and tolerance.size >= scale for tolerance in (near_source, near_model)):
-            return f"it could not fail: a tolerance must be below the quantity's largest value, {scale:g}"
+        widest = (max(largest, abs(value.model or 0.0)) or _SCALE_OF_ZERO) * _WIDEST_PERCENT / 100
+        if any(tolerance and tolerance.size >= widest for tolerance in (near_source, near_model)):
+            return f"it could not fail: a tolerance must be below half the largest value, so below {widest:g}"
         if value.reason is None:
             return None if near_source and not value.misprint else "it needs a tolerance or a reason"
         if value.reason not in self.reasons:
