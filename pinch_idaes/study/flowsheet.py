@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +21,7 @@ from ..simulator.base_case.existing_network import existing_network
 from ..simulator.base_case.squaring import squared
 from ..simulator.extraction.account import Extraction, ExtractionWarning
 from ..simulator.extraction.extract import extract
-from ..simulator.extraction.selection import StreamOptions
+from ..simulator.extraction.selection import StreamOptions, is_named, listed, name_of
 from ..simulator.extraction.utility_hints import likely_utilities
 from ..simulator.solving.model_copy import copy_of, require_flowsheet
 from .choices import Choices
@@ -44,13 +44,12 @@ class Flowsheet:
         self.dt_min: float | None = None
         self.warnings: list[str] = []
         self._choices, self._freed = choices, freed
-        soft = {_name(unit): StreamOptions(soft_target=True) for unit in _listed(choices.soft)}
-        self._utility_sides = [_name(side) for side in _listed(choices.utility_sides)]
-        self._extraction = {
-            "exclude": [_name(unit) for unit in _listed(choices.exclude)],
-            "options": soft,
-            "estimate_films": True,
-        }
+        exclude, soft, self._utility_sides = (
+            [name_of(keyword, unit) for unit in listed(keyword, getattr(choices, keyword))]
+            for keyword in ("exclude", "soft", "utility_sides")
+        )
+        options = dict.fromkeys(soft, StreamOptions(soft_target=True))
+        self._extraction = {"exclude": exclude, "options": options, "estimate_films": True}
 
     @cached_property
     def streams(self) -> Extraction:
@@ -91,7 +90,7 @@ class Flowsheet:
     def study(self) -> Study:
         """A study of the conceptual model, which keeps the flowsheet's own inequalities."""
         choices = self._choices
-        vary = {_name(variable, short_name): bounds for variable, bounds in entries(choices.vary)}
+        vary = {_varied_name(variable): bounds for variable, bounds in entries(choices.vary)}
         preferred = [*(member for name in vary for member in self._members(name)), *reversed(self._freed)]
         # An exchanger that is left out goes on tying its two sides together.
         kept = [
@@ -143,8 +142,8 @@ class Flowsheet:
     @contextmanager
     def _named(self, objective: Any) -> Iterator[str | None]:
         """The name by which a copy of the model knows the objective."""
-        if objective is None or isinstance(objective, str) or hasattr(objective, "parent_block"):
-            yield objective if objective is None else _name(objective)
+        if objective is None or is_named(objective):
+            yield objective if objective is None else name_of("objective", objective)
             return
         if is_function(objective):
             raise InputError(
@@ -165,14 +164,8 @@ class Flowsheet:
         self.warnings += [text for text in dict.fromkeys(told) if text not in self.warnings]
 
 
-def _listed(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str) or hasattr(given, "parent_block") else list(given)
-
-
-def _name(given: Any, of: Callable[[Any], str] = lambda component: component.name) -> str:
-    if not (isinstance(given, str) or hasattr(given, "parent_block")):
-        raise InputError(f"expected a part of the model or its name, not {given!r}")
-    return given if isinstance(given, str) else of(given)
+def _varied_name(given: Any) -> str:
+    return short_name(given) if hasattr(given, "parent_block") else name_of("vary", given, "a variable")
 
 
 def _slacks(limits: Sequence[Any]) -> Iterator[tuple[str, Any]]:

@@ -45,13 +45,11 @@ class Names:
 
     def all_in(self, keyword: str, chosen: Any, *, any_place: bool = False) -> set[str]:
         """The sides within one block or name, or within any of several."""
-        return {name for item in _items(keyword, chosen) for name in self.within(keyword, item, any_place)}
+        return {name for item in listed(keyword, chosen) for name in self.within(keyword, item, any_place)}
 
     def within(self, keyword: str, item: Any, any_place: bool = False) -> list[str]:
         known = [*self._sides, *self._aliases] + self._others * any_place
-        if not isinstance(item, str) and not hasattr(item, "parent_block"):
-            raise InputError(f"{keyword}: expected a unit or its name, not {item!r}")
-        name = item if isinstance(item, str) else item.name.removesuffix(".control_volume")
+        name = name_of(keyword, item).removesuffix(".control_volume")
         if found := [side for side in known if is_within(side, name)]:
             return list(dict.fromkeys(self._aliases.get(side, side) for side in found))
         # A name may leave out the flowsheets around the unit, where that leaves no doubt.
@@ -65,11 +63,11 @@ class Names:
 
     def joins(self, join: Any) -> dict[str, list[str]]:
         """The sides of each joined stream, by its name."""
-        given = join.items() if isinstance(join, Mapping) else [(None, row) for row in _items("join", join)]
+        given = join.items() if isinstance(join, Mapping) else [(None, row) for row in listed("join", join)]
         joins: dict[str, list[str]] = {}
         taken: set[str] = set()
         for name, row in given:
-            members = [side for item in _items("join", row) for side in self.within("join", item)]
+            members = [side for item in listed("join", row) for side in self.within("join", item)]
             if len(members) < 2:
                 raise InputError("join: each stream needs two units or more, as in {'feed': [fs.H1, fs.H2]}")
             for member in members:
@@ -98,9 +96,19 @@ class Names:
         return resolved
 
 
-def _items(keyword: str, chosen: Any) -> list[Any]:
-    # Text and Pyomo's blocks are iterable too.
-    if isinstance(chosen, str) or hasattr(chosen, "parent_block"):
+def is_named(given: Any) -> bool:
+    """Whether it is one part of a model, or the name of one."""
+    return isinstance(given, str) or hasattr(given, "parent_block")
+
+
+def name_of(keyword: str, item: Any, what: str = "a unit") -> str:
+    if not is_named(item):
+        raise InputError(f"{keyword}: expected {what} or its name, not {item!r}")
+    return item if isinstance(item, str) else item.name
+
+
+def listed(keyword: str, chosen: Any) -> list[Any]:
+    if is_named(chosen):  # Text and Pyomo's blocks are iterable too.
         return [chosen]
     if not isinstance(chosen, Iterable):
         raise InputError(f"{keyword}: expected units or their names, not {chosen!r}")
