@@ -61,7 +61,7 @@ def _verdict(entry: LedgerEntry) -> tuple[str, str]:
         "recovered": (f"recovers {heat}", GOOD),
         "work": (f"{heat} of work {'in' if entry.kw > 0 else 'out'}", NEUTRAL),
         "left out": (f"{heat} left out", ACCENT),
-        "unaccounted": (f"{heat} unaccounted", _MISSED),
+        "unaccounted": (f"{heat if entry.kw else 'heat'} unaccounted", _MISSED),
         "direct contact": ("direct contact", NEUTRAL),
     }
     return verdicts.get(entry.kind, ("", _PLAIN))

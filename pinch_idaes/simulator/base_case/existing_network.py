@@ -21,6 +21,7 @@ from ...model.utility import Utility
 from ...targets.stretch import Stretch
 from ..curves.zones import pieces_of, profile_of
 from ..extraction.account import Extraction
+from ..extraction.discovery import Survey
 from ..extraction.extract import extract
 from ..extraction.power import factor_to
 from .installed import Installed, installed_units
@@ -59,7 +60,7 @@ def existing_network(
     streams = extract(flowsheet, **extraction)
     installed = {unit.name: unit for unit in installed_units(streams)}
     served_by, given_areas = (_by_name(given or {}, installed) for given in (served_by, areas_m2))
-    runs = gather_runs(flowsheet, extraction.get("time"), streams, list(installed.values()))
+    runs = gather_runs(Survey(flowsheet, extraction.get("time")), streams, list(installed.values()))
     places = {
         (name, stream.kind): Stretch(stream, *span)
         for run in runs

@@ -17,7 +17,6 @@ from ..curves.state_values import flow_values
 from ..curves.tied_states import only_takes_heat
 from ..curves.zones import nodes_of
 from ..extraction.boundary import SAME_K, Boundary
-from ..extraction.connections import connections
 from ..extraction.discovery import Survey
 from ..extraction.joining import LARGEST_STEP_K, SHARED
 from ..extraction.mixing import is_mixer
@@ -67,12 +66,10 @@ class Run:
         return self.like.replace(name=" + ".join(self.names), curve=points, h_kw_m2k=h_kw_m2k)
 
 
-def gather_runs(
-    flowsheet: Any, time: float | None, streams: Iterable[Stream], units: Sequence[Installed]
-) -> list[Run]:
+def gather_runs(survey: Survey, streams: Iterable[Stream], units: Sequence[Installed]) -> list[Run]:
     """The longest runs that the extracted streams form. Their paths hold the units by name."""
-    downstream = {id(source): destination for _, source, destination in connections(flowsheet, time)}
-    audits = Survey(flowsheet, time).units.values()
+    downstream = {id(source): destination for _, source, destination in survey.links}
+    audits = survey.units.values()
     separators = [unit.boundary for unit in audits if not unit.sides and _fractions(unit.boundary)]
     mixers = {
         frozenset(id(end.state) for end in unit.boundary.inlets): unit.boundary

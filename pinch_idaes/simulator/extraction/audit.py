@@ -97,18 +97,22 @@ class Audit:
         net, least = sum(heats), CONTACT_BALANCE * sum(map(abs, heats))
         if abs(net) > least and ((rise := self.boundary.gap_kw()) is None or abs(rise) > least):
             return Finding(work, [net], "its phases in contact do not give and take the same heat")
-        return Finding(work, [], self._note)
+        return self._unmodelled(work) or Finding(work, [], self._note)
 
-    def caution(self) -> str:
-        """Heat that a real unit would have, and that no balance of its model shows."""
+    def _unmodelled(self, work_kw: float) -> Finding | None:
+        """Heat that a real unit would have, and that no balance of its model shows. Zero is for unknown."""
         unit = self.unit
         if self._is_unproved and (step := self.boundary.unexplained_k()):
-            return f"its flows leave {abs(step):.3g} K {'warmer' if step > 0 else 'colder'}, by no balance"
+            why = f"its flows leave {abs(step):.3g} K {'warmer' if step > 0 else 'colder'}, by no balance"
+            return Finding(work_kw, [0.0], why, True)
         assumed = unit.config.thermodynamic_assumption if isinstance(unit, PressureChangerData) else None
         if self.sides or assumed is not _ISOTHERMAL or abs(value(unit.ratioP[self.time]) - 1) < 1e-6:
-            return ""
-        size = f", about {abs(kw):,.4g} kW" if (kw := self.boundary.isothermal_work_kw()) else ""
-        return f"it is isothermal, and its model has no term for the heat this takes{size}"
+            return None
+        why = "it is isothermal, and its model has no term for the heat this takes"
+        if not (reversible := self.boundary.isothermal_work_kw()):
+            return Finding(work_kw, [0.0], why, True)
+        # What the model calls work is only the rise of enthalpy.
+        return Finding(reversible, [work_kw - reversible], f"{why}, so it is taken to be reversible", True)
 
     def _gap_kw(self, work_kw: float) -> float | None:
         # A flow that is heated up to an inlet takes that heat outside the unit.

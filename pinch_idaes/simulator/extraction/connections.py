@@ -24,12 +24,14 @@ class Connection(NamedTuple):
         return unit_of(self.source), unit_of(self.destination)
 
 
-def connections(flowsheet: Any, time: float | None = None) -> Iterator[Connection]:
+def connections(flowsheet: Any, time: float | None = None, known: Iterable[End] = ()) -> Iterator[Connection]:
+    """A port is slow to read, so the ``known`` ends are not read again."""
+    states = {id(end.port): end.own_state for end in known}
     for block in process_blocks(flowsheet.model()):
         # Expanding an Arc deactivates it, and leaves its equations in a block.
         for arc in block.component_data_objects(Arc, descend_into=False):
             if arc.expanded_block is not None and arc.expanded_block.active:
-                yield Connection(arc, *(_behind(port, time) for port in arc.ports))
+                yield Connection(arc, *(states.get(id(port)) or _behind(port, time) for port in arc.ports))
 
 
 def circuits(flowsheet: Any, sides: Iterable[HeatedSide]) -> Any:

@@ -30,6 +30,7 @@ class Survey:
         sides: by name, each with the exchanger in which it trades heat.
         not_streams: by name, the sides whose heat nothing outside can supply or use, with the reason.
         crossings: by the name of an inlet, the way to it from an outlet that no whole Arc joins to it.
+        links: the Arcs, with the states that they join.
         ties: by exchanger, the equations by which one unit takes the heat of another.
     """
 
@@ -43,7 +44,8 @@ class Survey:
         self.units = {audit.name: audit for outer in self.audits for audit in outer.walk()}
         self.not_streams = {name: why for audit in self.audits for name, why in audit.not_streams.items()}
         sides = [side for audit in self.audits for side in audit.sides]
-        links = list(connections(flowsheet, time))
+        ends = (end for audit in self.units.values() for end in audit.boundary.ends)
+        self.links = links = list(connections(flowsheet, time, ends))
         outer = {one.unit: audit.name for audit in self.audits for one in audit.walk()}
         arcs = (LedgerArc(link.arc.name, *(outer.get(unit, "") for unit in link.units)) for link in links)
         self._arcs = [arc for arc in arcs if all(arc) and arc.source != arc.destination]
@@ -97,7 +99,7 @@ class Survey:
             lost, hidden = (net, sum(map(abs, found.lost_kw))) if kind == "unaccounted" else (0.0, 0.0)
             heat = sum(heats[name] for name in names) + (net if kind == "left out" else 0.0)
             slip = f"its balance is off by {net:.3g} kW" * (size > least) if found.lost_kw else found.note
-            note = found.note if is_lost else audit.caution() or slip
+            note = found.note if is_lost else slip
             model = type(audit.unit).__name__.removeprefix("_Scalar").removesuffix("Data")
             heat, work = (kw if abs(kw) > _NOTHING_KW else 0.0 for kw in (heat, found.work_kw))
             inner = tuple(part for part, _ in parts)

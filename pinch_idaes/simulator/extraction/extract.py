@@ -21,8 +21,6 @@ from .mixing import cross_pinch_mixing
 from .selection import Names, StreamOptions
 from .side_streams import parts_of
 
-__all__ = ["Extraction", "ExtractionWarning", "Extractor", "StreamOptions", "extract", "extract_solved"]
-
 
 def extract(
     flowsheet: Any,
@@ -73,12 +71,6 @@ def extract(
     require_number("dt_min", dt_min, least=0)
     require_solved(flowsheet)
     return Extractor(flowsheet, **keywords).checked(dt_min)
-
-
-def extract_solved(flowsheet: Any, **keywords: Any) -> Extraction:
-    """``extract`` for a loop that has just solved the flowsheet: it checks neither that nor the mixers,
-    and leaves its warnings in the result."""
-    return Extractor(flowsheet, **keywords).read()
 
 
 class Extractor:
@@ -162,7 +154,7 @@ class Extractor:
         if not self._given["in_series"]:
             return {}
         taken = self._utilities.union(self._skipped, *self._joins.values())
-        return followers(self._flowsheet, [s for s in self.survey.sides.values() if s.name not in taken])
+        return followers(self.survey.links, [s for s in self.survey.sides.values() if s.name not in taken])
 
     def _enter_ledger(self, found: Extraction) -> None:
         through: dict[str, list[str]] = {}
@@ -172,17 +164,12 @@ class Extractor:
         found.ledger = self.survey.ledger(through, self._left_out)
         for entry in found.ledger:
             if entry.kind == "unaccounted":
-                size = f"{entry.hidden_kw:,.6g} kW of unaccounted heat"
+                size = f" for {entry.hidden_kw:,.6g} kW of unaccounted heat" * bool(entry.hidden_kw)
                 advice = _advice(entry.unit, self.survey.crossings.get(entry.unit))
-                found.warnings.append(f"{entry.unit} gives no stream for {size}: {entry.note}. {advice}")
+                found.warnings.append(f"{entry.unit} gives no stream{size}: {entry.note}. {advice}")
             audit = self.survey.units.get(entry.unit)
             if entry.kind in ("unaccounted", "left out") and not (audit and audit.sides):
                 found.skipped[entry.unit] = self._left_out.get(entry.unit, entry.note)
-        for name, unit in self.survey.units.items():
-            if caution := unit.caution():
-                found.skipped[name] = self._left_out.get(name, caution)
-                if name not in self._left_out:
-                    found.warnings.append(f"{name} gives no stream: {caution}. {_advice(name)}")
 
 
 def _advice(unit: str, way: Boundary | None = None) -> str:

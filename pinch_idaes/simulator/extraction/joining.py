@@ -15,7 +15,7 @@ from ..curves.heated_side import HeatedSide
 from ..curves.side_curves import Part
 from ..curves.state_values import flow_values, kelvin
 from ..curves.tied_states import only_takes_heat
-from .connections import connections
+from .connections import Connection
 from .selection import StreamOptions
 
 _SAME_STATE_K = 0.1
@@ -24,11 +24,10 @@ SHARED = ("soft_target", "dt_contribution", "material", "zone")
 """The options of which a stream has only one."""
 
 
-def followers(flowsheet: Any, sides: Sequence[HeatedSide]) -> dict[str, str]:
+def followers(links: Sequence[Connection], sides: Sequence[HeatedSide]) -> dict[str, str]:
     """By name, the side that an Arc puts next after a side, where only heat changes the flow in both."""
     plain = [side for side in sides if only_takes_heat(side.inlet, side.outlet, side.heat_kw)]
     leaving, entering = {id(s.outlet): s.name for s in plain}, {id(s.inlet): s.name for s in plain}
-    links = connections(flowsheet, plain[0].time) if plain else ()
     return {leaving[id(a)]: entering[id(b)] for _, a, b in links if id(a) in leaving and id(b) in entering}
 
 

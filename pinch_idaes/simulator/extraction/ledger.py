@@ -20,7 +20,7 @@ class LedgerEntry(Displayed):
         heat_kw: the net heat of its sides, whether they became streams or were left out.
         recovered_kw: what its hot sides pass to its cold sides, or to those of a unit tied to it.
         work_kw: work and electricity.
-        unaccounted_kw: the net heat that no stream shows.
+        unaccounted_kw: the net heat that no stream shows. Zero where its size is unknown.
         streams: the names of the streams and utility sides that run through it.
         note: the evidence, where the kind does not say it.
         parts: the entries of the units within it, which its own figures include or overrule.

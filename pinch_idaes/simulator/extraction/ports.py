@@ -30,7 +30,7 @@ class BareState:
 
 
 class End:
-    """A port at one time. ``state`` is the state block behind it, where there is one."""
+    """A port at one time. ``own_state`` is the state block behind it, if any. ``state`` may be borrowed."""
 
     def __init__(self, port: Any, time: float) -> None:
         self.port = port
@@ -42,7 +42,8 @@ class End:
             for items in self.members.values()
             for item in items
         }
-        self.state: Any = owner if len(owners) == 1 and isinstance(owner, StateBlockData) else None
+        self.own_state = owner if len(owners) == 1 and isinstance(owner, StateBlockData) else None
+        self.state: Any = self.own_state
 
     @cached_property
     def temperature(self) -> Any:

@@ -23,7 +23,8 @@ def likely_utilities(flowsheet: Any, streams: Extraction) -> dict[str, str]:
     """
     sides = [side for own in streams.sides.values() for side in own]
     process = {side.name for stream in streams for side in streams.sides[stream.name]}
-    machines = {e.unit for e in streams.ledger if e.kind == "work" and "pump" not in e.model.lower()}
+    working = (entry for entry in streams.ledger if entry.work_kw and not entry.streams)
+    machines = {entry.unit for entry in working if "pump" not in entry.model.lower()}
     graph = circuits(flowsheet, sides)
     found: dict[str, str] = {}
     for circuit in networkx.weakly_connected_components(graph):

@@ -8,7 +8,7 @@ from small_flowsheets import oil_heaters, oil_model
 import pinch_idaes as pi
 from pinch_idaes.simulator.curves import scratch
 from pinch_idaes.simulator.curves.remembered import nudged
-from pinch_idaes.simulator.extraction.extract import extract_solved
+from pinch_idaes.simulator.extraction.extract import Extractor
 from pinch_idaes_flowsheets.properties import SteamProperties
 from pinch_idaes_flowsheets.properties.steam import enthalpy_at
 
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.component
 
 
 def curve(m):
-    return np.array(extract_solved(m.fs)[0].curve)
+    return np.array(Extractor(m.fs).read()[0].curve)
 
 
 @pytest.fixture

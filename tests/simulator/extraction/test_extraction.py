@@ -16,7 +16,7 @@ from small_flowsheets import Oil, feed_aromatics, feed_oil, oil_heaters, oil_mod
 
 import pinch_idaes as pi
 from pinch_idaes import StreamOptions
-from pinch_idaes.simulator.extraction.extract import ExtractionWarning, extract_solved
+from pinch_idaes.simulator.extraction.extract import ExtractionWarning, Extractor
 from pinch_idaes.simulator.solving.model_state import require_solved
 
 pytestmark = pytest.mark.component
@@ -129,9 +129,9 @@ def test_only_a_block_is_a_flowsheet(thing):
 
 
 def test_loop_form_takes_every_keyword(fs):
-    assert extract_solved(fs.model(), **inspect.getfullargspec(pi.extract).kwonlydefaults) == pi.extract(fs)
+    assert Extractor(fs.model(), **inspect.getfullargspec(pi.extract).kwonlydefaults).read() == pi.extract(fs)
     with pytest.raises(pi.InputError, match="Did you mean 'exclude'"):
-        extract_solved(fs, exlude=[])
+        Extractor(fs, exlude=[]).read()
 
 
 def test_unsolved_and_changed_models_are_refused():
@@ -230,7 +230,7 @@ def test_harmless_or_excluded_mixing_is_quiet():
     m = mixing_model(380, 300)
     assert pi.extract(m.fs, exclude=[m.fs.M1]).mixing == []
     assert pi.extract(m.fs, dt_min=40).mixing == []
-    assert extract_solved(m).warnings == []
+    assert Extractor(m).read().warnings == []
 
 
 def test_mixing_counts_the_heat_of_condensation():
@@ -256,7 +256,7 @@ def test_a_long_loop_holds_no_more_memory_and_lets_the_model_go():
     def objects_after(rounds):
         for number in range(rounds):
             m.fs.H1.outlet.temperature.fix(400 + number)
-            extract_solved(m)
+            Extractor(m).read()
         gc.collect()
         return len(gc.get_objects())
 

@@ -24,7 +24,7 @@ import pinch_idaes as pi
 from pinch_idaes.report.views.ledger import ledger_table
 from pinch_idaes.simulator.extraction import declared
 from pinch_idaes.simulator.extraction.declared import declare_heat
-from pinch_idaes.simulator.extraction.extract import ExtractionWarning, Extractor, extract_solved
+from pinch_idaes.simulator.extraction.extract import ExtractionWarning, Extractor
 from pinch_idaes.study.choices import Choices
 from pinch_idaes.study.flowsheet import Flowsheet
 
@@ -42,7 +42,7 @@ def m():
 
 def read(model, **keywords):
     pi.solve(model)
-    return extract_solved(model.fs, **keywords)
+    return Extractor(model.fs, **keywords).read()
 
 
 def entry(streams, name):
@@ -90,7 +90,7 @@ def test_heat_that_the_ports_do_not_settle_is_loud_until_it_is_declared_or_exclu
     assert ends(plan.read().named("fs.tank")) == ("cold", 310, 330, 80) and plan.read().warnings == []
     tank.coil.fix(120e3)
     pi.solve(m)
-    for streams in (plan.read(), extract_solved(m.clone())):
+    for streams in (plan.read(), Extractor(m.clone()).read()):
         assert ends(streams.named("fs.tank")) == ("cold", 310, 340, 120)
 
 
@@ -152,7 +152,7 @@ def test_an_enthalpy_that_the_model_never_built_is_read_without_changing_it(m):
         unit.component(f"{port}_state").initialize()
     pi.solve(m)
     before = [one.name for one in m.component_objects()]
-    lost = extract_solved(m.fs).unaccounted_kw
+    lost = Extractor(m.fs).read().unaccounted_kw
     assert [one.name for one in m.component_objects()] == before
     cold, warm = (value(state[0].enth_mol_phase["Liq"]) for state in (unit.a_state, unit.c_state))
     assert lost == pytest.approx(2 * (warm - cold) / 1000, rel=0.02)
@@ -245,7 +245,9 @@ def test_a_change_of_temperature_that_no_balance_can_weigh_is_warned_of(m, kelvi
     m.fs.other = Oil()
     m.fs.T = Translator(inlet_property_package=m.fs.oil, outlet_property_package=m.fs.other)
     feed_oil(m.fs.T.inlet, 300), feed_oil(m.fs.T.outlet, kelvin)
-    assert ["50 K warmer" in text for text in read(m).warnings] == [True] * warned
+    streams = read(m)
+    assert ["50 K warmer" in text for text in streams.warnings] == [True] * warned
+    assert entry(streams, "T").kind == ("unaccounted" if warned else "no heat")
     assert read(m, exclude=["T"]).warnings == []
 
 
@@ -267,9 +269,9 @@ def test_heat_between_two_units_is_loud_until_it_is_declared_or_excluded(m, tie)
     streams = read(m)
     assert entry(streams, "C.inlet").unaccounted_kw == streams.unaccounted_kw == pytest.approx(80)
     assert "declare_heat(fs.C, heat, fs.H2.outlet, fs.C.inlet, name='feed')" in streams.warnings[0]
-    assert extract_solved(fs, exclude=["C.inlet"]).warnings == []
+    assert Extractor(fs, exclude=["C.inlet"]).read().warnings == []
     declare_heat(fs.C, 80 * units.kW, fs.H2.outlet, fs.C.inlet, name="feed")
-    streams = extract_solved(fs)
+    streams = Extractor(fs).read()
     assert ends(streams.named("fs.C.feed")) == ("cold", 360, 400, 80) and streams.warnings == []
 
 

@@ -1,5 +1,7 @@
 """Extraction, with no options, from flowsheets that the IDAES project wrote."""
 
+import math
+
 import numpy as np
 import official_examples as examples
 import pytest
@@ -56,6 +58,15 @@ def test_every_duty_is_found(example):
         assert stream.duty_kw == pytest.approx(abs(heat), rel=1e-3)
         assert stream.duty_kw == pytest.approx(abs(streams.sides[stream.name][0].heat_kw), rel=1e-12)
         assert (stream.t_supply, stream.t_target) == pytest.approx((supply, goal), abs=0.15)
+
+
+def test_an_isothermal_compressor_has_the_heat_of_a_reversible_one():
+    fs = examples.methanol().fs
+    streams, feed = pi.extract(fs), fs.C101.control_volume.properties_in[0]
+    kw = value(feed.flow_mol * 8.314462618e-3 * feed.temperature) * math.log(value(fs.C101.ratioP[0]))
+    entry = next(entry for entry in streams.ledger if entry.unit == "fs.C101")
+    assert entry.kind == "unaccounted"
+    assert (entry.work_kw, -entry.unaccounted_kw, streams.unaccounted_kw) == pytest.approx([kw] * 3, rel=1e-4)
 
 
 def hundred_points(volume):

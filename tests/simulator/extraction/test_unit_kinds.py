@@ -371,7 +371,9 @@ def test_isothermal_machine_is_warned_of_and_a_contactor_gives_a_stream():
         streams = pi.extract(m.fs)
     assert len(caught) == 1 and list(streams.skipped) == ["fs.compressor"]
     assert ends(streams.named("fs.stages.a_inlet")) == pytest.approx((300, 300.5, 1))
-    assert pi.extract(m.fs, exclude=["compressor"]).warnings == []
+    accepted = pi.extract(m.fs, exclude=["compressor"])
+    assert accepted.warnings == []
+    assert [found.ledger[1].kind for found in (streams, accepted)] == ["unaccounted", "left out"]
 
 
 def test_pressure_drop_is_taken_before_the_heat():
