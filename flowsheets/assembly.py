@@ -1,17 +1,18 @@
 """Joining, specifying and initialising the flowsheets of the case studies."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 import networkx
 from idaes.core import StateBlockData, UnitModelBlockData
 from idaes.core.util.initialization import propagate_state
+from idaes.models.unit_models import Mixer, MomentumMixingType, Separator, SplittingType
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.constraint import ScalarConstraint
 from pyomo.environ import Constraint, Var, is_constant, units, value
 from pyomo.network import Arc, Port
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 import pinch_idaes as pi
 
@@ -26,6 +27,23 @@ def connect(flowsheet: Any, *chain: Any) -> None:
         destination = downstream if downstream.ctype is Port else downstream.inlet
         name = f"{source.parent_block().local_name}_to_{destination.parent_block().local_name}"
         flowsheet.add_component(name, Arc(source=source, destination=destination))
+
+
+def mixer(package: Any, *inlets: str) -> Any:
+    """Its outlet pressure is left to be specified."""
+    return Mixer(
+        property_package=package, inlet_list=list(inlets), momentum_mixing_type=MomentumMixingType.none
+    )
+
+
+def add_drum(flowsheet: Any, name: str) -> Any:
+    """A separator that sends the gases of ``flowsheet.gas`` to ``gas``, and the other species to ``acid``."""
+    package, basis = flowsheet.gas, SplittingType.componentFlow
+    drum = Separator(property_package=package, outlet_list=["gas", "acid"], split_basis=basis)
+    flowsheet.add_component(name, drum)
+    for component in package.component_list:
+        drum.split_fraction[0, "gas", component].fix(float(component in package.gases))
+    return drum
 
 
 def add_parameter(flowsheet: Any, name: str, start: float, low: float | None, high: float | None) -> Any:
@@ -87,44 +105,41 @@ def follow(variable: Any, expression: Any) -> None:
     unit.add_component(unique_component_name(unit, f"{variable.parent_component().local_name}_link"), link)
 
 
-def initialize_in_order(flowsheet: Any) -> None:
-    """Solve the units of a flowsheet without recycles one by one, each from its inlets."""
+def initialize_in_order(flowsheet: Any, torn: Sequence[Any] = ()) -> None:
+    """Solve the units one by one, each from its inlets. The ``torn`` inlets hold guesses of the recycles."""
     arcs = list(flowsheet.component_data_objects(Arc, descend_into=False))
-    graph = networkx.DiGraph((arc.source.parent_block(), arc.destination.parent_block()) for arc in arcs)
+    onward = [arc for arc in arcs if arc.destination not in torn]
+    graph = networkx.DiGraph((arc.source.parent_block(), arc.destination.parent_block()) for arc in onward)
     for unit in networkx.topological_sort(graph):
-        feeding = [arc for arc in arcs if arc.destination.parent_block() is unit]
-        for arc in feeding:
-            propagate_state(arc)
-        _initialize_unit(unit, [arc.destination for arc in feeding])
+        for arc in onward:
+            if arc.destination.parent_block() is unit:
+                propagate_state(arc)
+        solve_unit(unit, [arc.destination for arc in arcs if arc.destination.parent_block() is unit])
 
 
-def _initialize_unit(unit: Any, inlets: list[Any]) -> None:
-    links = [link for link in unit.component_objects(Constraint) if isinstance(link, Specification)]
-    states = [block for block in unit.block_data_objects() if isinstance(block, StateBlockData)]
-    with _held(variable for port in inlets for variable in port.iter_vars()):
-        with _held(link.variable for link in links):
-            for state in states:
-                if inlets:
-                    _start_from(next(inlets[0].iter_vars()).parent_block(), state)
-                state.settle()
+def solve_unit(unit: Any, inlets: Sequence[Any]) -> None:
+    """Solve a unit from the values at its inlet ports. It starts at its own ``estimate``, or at their sum."""
+    if not (equations := list(unit.component_objects(Constraint))):
+        return
+    given = [next(port.iter_vars()).parent_block() for port in inlets]
+    specified = [link.variable for link in equations if isinstance(link, Specification)]
+    with TemporarySubsystemManager(to_fix=[variable for port in inlets for variable in port.iter_vars()]):
+        with TemporarySubsystemManager(to_fix=specified):
+            if hasattr(unit, "estimate"):
+                unit.estimate()
+            else:
+                for state in unit.block_data_objects():
+                    if isinstance(state, StateBlockData):
+                        _start_as_sum(given, state)
         pi.solve(unit)
 
 
-@contextmanager
-def _held(variables: Iterable[Any]) -> Iterator[None]:
-    free = [variable for variable in variables if not variable.fixed]
-    for variable in free:
-        variable.fix()
-    try:
-        yield
-    finally:
-        for variable in free:
-            variable.unfix()
-
-
-def _start_from(inlet: Any, state: Any) -> None:
+def _start_as_sum(inlets: Sequence[Any], state: Any) -> None:
+    """The inlets' flows together, in the condition of the largest."""
+    by_size = sorted(inlets, key=lambda inlet: value(inlet.flow_mol))
     for name, variable in state.define_state_vars().items():
-        twin: Var = inlet.component(name)
-        for index in variable:
-            if not variable[index].fixed:
-                variable[index].set_value(twin[index].value)
+        sources = by_size if name.startswith("flow") else by_size[-1:]
+        for index, member in variable.items():
+            if sources and not member.fixed:
+                member.value = sum(source.component(name)[index].value for source in sources)
+    state.settle()

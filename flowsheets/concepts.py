@@ -1,8 +1,17 @@
-"""Reading a concept's name, such as ``saturated+dew``: a concept, then any of its variants."""
+"""A study's concepts, and reading a name such as ``saturated+dew``: a concept, then any of its variants."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import pinch_idaes as pi
+
+
+@dataclass(frozen=True)
+class Concept:
+    """``start`` holds the parameters that differ from the base case."""
+
+    vary: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
 
 
 def parse_concept(

@@ -7,16 +7,7 @@ from typing import Any
 
 from idaes.core import FlowsheetBlock
 from idaes.core.util.model_statistics import degrees_of_freedom
-from idaes.models.unit_models import (
-    Compressor,
-    Feed,
-    Heater,
-    Mixer,
-    MomentumMixingType,
-    Product,
-    StoichiometricReactor,
-    Turbine,
-)
+from idaes.models.unit_models import Compressor, Feed, Heater, Product, StoichiometricReactor, Turbine
 from pyomo.environ import ConcreteModel, Constraint, Expression, TransformationFactory, units
 
 import pinch_idaes as pi
@@ -30,6 +21,7 @@ from ..assembly import (
     fix_outlet,
     follow,
     initialize_in_order,
+    mixer,
     mol_per_second,
     net_power_kw,
 )
@@ -61,28 +53,15 @@ def build() -> Any:
 
     gas = {"property_package": fs.gas}
     fs.air, fs.water, fs.fuel = (Feed(**gas) for _ in range(3))
-    fs.first_compressor, fs.second_compressor, fs.turbine = (
-        Compressor(**gas),
-        Compressor(**gas),
-        Turbine(**gas),
-    )
+    fs.first_compressor, fs.second_compressor = Compressor(**gas), Compressor(**gas)
+    fs.turbine = Turbine(**gas)
     fs.intercooler, fs.aftercooler, fs.humid_air_heater, fs.exhaust_cooler = (Heater(**gas) for _ in range(4))
-    fs.saturator, fs.fuel_mixer = (
-        Mixer(**gas, inlet_list=["air", other], momentum_mixing_type=MomentumMixingType.none)
-        for other in ("water", "fuel")
-    )
+    fs.saturator, fs.fuel_mixer = mixer(fs.gas, "air", "water"), mixer(fs.gas, "air", "fuel")
     fs.combustor = StoichiometricReactor(**gas, reaction_package=fs.reactions, has_pressure_change=True)
     fs.stack = Product(**gas)
 
-    connect(
-        fs,
-        fs.air,
-        fs.first_compressor,
-        fs.intercooler,
-        fs.second_compressor,
-        fs.aftercooler,
-        fs.saturator.air,
-    )
+    connect(fs, fs.air, fs.first_compressor, fs.intercooler, fs.second_compressor)
+    connect(fs, fs.second_compressor, fs.aftercooler, fs.saturator.air)
     connect(fs, fs.water, fs.saturator.water)
     connect(fs, fs.saturator, fs.humid_air_heater, fs.fuel_mixer.air)
     connect(fs, fs.fuel, fs.fuel_mixer.fuel)

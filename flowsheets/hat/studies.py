@@ -5,18 +5,12 @@ from pyomo.environ import Expression
 import pinch_idaes as pi
 
 from ..concepts import parse_concept
-from ..economics import EXCHANGER_COST, EXCHANGER_COST_ASSUMPTION
+from ..economics import costing
 from . import flowsheet
 
 CONCEPTS = ("conventional",)
 VARIANTS = ("losses",)
-
-_COOLING_WATER = pi.Utility("Cooling water", "cold", 288.15, 293.15, h_kw_m2k=2.0, price_per_kw_year=10)
-_ASSUMPTIONS = (
-    f"The cycle takes {flowsheet.AIR_KG_S:g} kg/s of dry air.",
-    EXCHANGER_COST_ASSUMPTION,
-    "Cooling water is assumed to go from 15 to 20 °C and to cost 10 US$ per kW and year.",
-)
+_OUTPUTS = ("efficiency_without_losses_percent", "efficiency_with_losses_percent", "specific_work_kj_kg")
 
 
 class _RecuperatedStudy(pi.Study):
@@ -55,14 +49,7 @@ def study(concept: str = "conventional") -> pi.Study:
         },
         maximize=fs.thermal_efficiency_percent,
         dt_min=10,
-        outputs={
-            name: fs.component(name)
-            for name in (
-                "efficiency_without_losses_percent",
-                "efficiency_with_losses_percent",
-                "specific_work_kj_kg",
-            )
-        },
+        outputs={name: fs.component(name) for name in _OUTPUTS},
         constraints={"second_stage_rise_bar": fs.second_stage_pressure_bar - fs.first_stage_pressure_bar},
         # The curves run within 10 to 30 K of each other for 700 K, so they are traced closely.
         # The fuel is not preheated in the thesis's cycle, so its mixer needs no warning.
@@ -72,9 +59,6 @@ def study(concept: str = "conventional") -> pi.Study:
             "tolerance_k": 0.2,
             "estimate_films": True,
         },
-        utilities=[_COOLING_WATER],
-        exchanger_cost=EXCHANGER_COST,
-        buildable=True,
-        assumptions=_ASSUMPTIONS,
+        **costing(f"The cycle takes {flowsheet.AIR_KG_S:g} kg/s of dry air.", cooling_celsius=(15, 20)),
         name="hat",
     )

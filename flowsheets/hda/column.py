@@ -192,11 +192,8 @@ class ShortcutColumnData(UnitModelBlockData):
             self.root_position.value = brentq(self._underwood_residual, 0, 1)
         self.reflux_ratio.value = ratio = value(self.reflux_rule.expr.args[1])
 
-        if self._is_stabiliser:
-            k = {name: k_value(name, top.temperature.value, low) for name in up}
-            _fill(self.condenser, {j: up[j] * (1 + ratio / k[j]) for j in up}, top)
-        else:
-            _fill(self.condenser, {j: up[j] * (1 + ratio) for j in up}, top)
+        k = {j: k_value(j, top.temperature.value, low) if self._is_stabiliser else 1.0 for j in up}
+        _fill(self.condenser, {j: up[j] * (1 + ratio / k[j]) for j in up}, top)
         duty = value(self.energy_balance.expr.args[1] - self.condenser.heat_duty[0])
         kelvin, total = bottom.temperature.value, sum(down.values())
         y = {name: k_value(name, kelvin, high) * flow / total for name, flow in down.items()}

@@ -8,32 +8,25 @@ from typing import Any
 
 from idaes.core import FlowsheetBlock
 from idaes.core.util.model_statistics import degrees_of_freedom
-from idaes.models.unit_models import (
-    Compressor,
-    Feed,
-    Flash,
-    Heater,
-    Mixer,
-    MomentumMixingType,
-    Product,
-    Pump,
-    Separator,
-)
-from pyomo.environ import Block, ConcreteModel, Constraint, TransformationFactory, units
+from idaes.models.unit_models import Compressor, Feed, Flash, Heater, Product, Pump, Separator
+from pyomo.environ import Block, ConcreteModel, Constraint, TransformationFactory, units, value
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 import pinch_idaes as pi
 
-from ..assembly import BAR, add_parameter, connect, follow
+from ..assembly import BAR, add_parameter, connect, follow, initialize_in_order, mixer
 from ..properties.base import MOL_PER_SECOND
 from .column import ShortcutColumn
 from .components import AROMATICS, BENZENE, DIPHENYL, HYDROGEN, METHANE, TOLUENE
 from .economics import add_economics
-from .initialization import initialize_units
 from .properties import HdaProperties
 from .reactor import add_reactor
 from .us_units import POUND_MOL_PER_HOUR, PSI, from_fahrenheit
 
 _MAKEUP_PURITY = 0.97  # 2
+# First guesses.
+_SEPARATOR_K, _RECYCLED_TOLUENE_K = 320.0, 410.0
+_PURGED, _QUENCHING = 0.12, 0.25
 
 
 def build(reactor_outlet_k: float | None = None) -> Any:
@@ -48,9 +41,6 @@ def build(reactor_outlet_k: float | None = None) -> Any:
     add_parameter(fs, "hydrogen_to_aromatics", 0.4291 / (0.0053 + 0.0856), 3, 10)  # 10
     mixture, vapour, liquid = ({"property_package": p} for p in (fs.mixture, fs.vapour, fs.liquid))
 
-    def mixer(*inlets: str) -> Any:
-        return Mixer(**mixture, inlet_list=list(inlets), momentum_mixing_type=MomentumMixingType.none)
-
     def column(light_key: str | None, heavy_key: str) -> Any:
         return ShortcutColumn(
             **mixture,
@@ -61,10 +51,10 @@ def build(reactor_outlet_k: float | None = None) -> Any:
         )
 
     fs.fresh_toluene, fs.fresh_hydrogen = Feed(**liquid), Feed(**vapour)
-    fs.feed_mixer = mixer("gas_recycle", "hydrogen", "toluene", "toluene_recycle")
+    fs.feed_mixer = mixer(fs.mixture, "gas_recycle", "hydrogen", "toluene", "toluene_recycle")
     fs.feed_heater = Heater(**mixture, has_pressure_change=True)
     add_reactor(fs, outlet_k=reactor_outlet_k)
-    fs.quench, fs.effluent_cooler = mixer("effluent", "liquid"), Heater(**mixture)
+    fs.quench, fs.effluent_cooler = mixer(fs.mixture, "effluent", "liquid"), Heater(**mixture)
     fs.separator = Flash(**mixture, has_heat_transfer=False, has_pressure_change=False)
     fs.purge_splitter = Separator(**vapour, outlet_list=["recycle", "purge"])
     fs.quench_splitter = Separator(**liquid, outlet_list=["onward", "quench"])
@@ -179,7 +169,30 @@ def _add_design_equations(fs: Any) -> None:
 
 
 def initialize(m: Any) -> None:
-    initialize_units(m.fs)
+    """Guess the three recycles, and solve each unit once from its inlets."""
+    fs = m.fs
+    toluene = value(fs.fresh_toluene.outlet.flow_mol_comp[0, TOLUENE])
+    fed = toluene / value(fs.conversion)
+    hydrogen = value(fs.hydrogen_to_aromatics * fed - fs.fresh_hydrogen.outlet.flow_mol_comp[0, HYDROGEN])
+    gas = hydrogen / value(fs.purge_hydrogen_fraction)
+    pascal = value(fs.feed_mixer.outlet.pressure[0])
+    recycled_gas = {HYDROGEN: hydrogen, METHANE: gas - hydrogen, BENZENE: 0.005 * gas}
+    _guess(fs.feed_mixer.gas_recycle, recycled_gas, _SEPARATOR_K, pascal)
+    _guess(fs.feed_mixer.toluene_recycle, {TOLUENE: fed - toluene}, _RECYCLED_TOLUENE_K, pascal)
+    _guess(fs.quench.liquid, {BENZENE: 0.3 * toluene, TOLUENE: 0.1 * toluene}, _SEPARATOR_K, pascal)
+
+    purged = fs.purge_splitter.split_fraction[0, "purge"]
+    quenching = fs.quench_splitter.split_fraction[0, "quench"]
+    purged.value, quenching.value = _PURGED, _QUENCHING
+    # The design equations settle these, and no unit alone does.
+    with TemporarySubsystemManager(to_fix=[fs.reactor.length, purged, quenching]):
+        initialize_in_order(fs, [fs.feed_mixer.gas_recycle, fs.feed_mixer.toluene_recycle, fs.quench.liquid])
+
+
+def _guess(port: Any, flows: Mapping[str, float], kelvin: float, pascal: float) -> None:
+    for (_, name), flow in port.flow_mol_comp.items():
+        flow.value = flows.get(name, 0.0)
+    port.temperature[0].value, port.pressure[0].value = kelvin, pascal
 
 
 def solve(m: Any) -> None:

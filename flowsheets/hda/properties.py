@@ -18,8 +18,8 @@ from scipy.optimize import brentq
 from ..properties.base import (
     JOULE_PER_MOL,
     MOL_PER_SECOND,
+    ComponentFlowStateData,
     ExplicitStateBlock,
-    MolarStateData,
     block_class,
     declare_metadata,
 )
@@ -81,7 +81,7 @@ class HdaPropertiesData(PhysicalParameterBlock):
         declare_metadata(metadata, always, on_demand=["enth_mol", "entr_mol", "flow_vol", "mole_frac_comp"])
 
 
-class HdaStateData(MolarStateData):
+class HdaStateData(ComponentFlowStateData):
     def build(self) -> None:
         super().build()
         names, phases = self.params.component_list, self.params.phase_list
@@ -128,9 +128,6 @@ class HdaStateData(MolarStateData):
             self.params.component_list, rule=lambda _, name: self.flow_mol_comp[name] / self.flow_mol
         )
 
-    def _enth_mol(self) -> None:
-        self.enth_mol = Expression(expr=sum(self.flow_enthalpy.values()) / self.flow_mol)
-
     def _entr_mol(self) -> None:
         """Of the mixture as a gas, and without the entropy of mixing: enough for a compressor."""
         kelvin = self.temperature / units.K
@@ -158,12 +155,6 @@ class HdaStateData(MolarStateData):
 
     def get_material_flow_terms(self, phase: str, component: str) -> Any:
         return self.flow_mol_phase_comp[phase, component]
-
-    def get_enthalpy_flow_terms(self, phase: str) -> Any:
-        return self.flow_enthalpy[phase]
-
-    def define_state_vars(self) -> dict[str, Any]:
-        return {name: self.component(name) for name in ("flow_mol_comp", "temperature", "pressure")}
 
 
 HdaProperties = block_class("HdaProperties", HdaPropertiesData)

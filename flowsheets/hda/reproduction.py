@@ -11,9 +11,8 @@ from pyomo.environ import ConcreteModel, value
 
 import pinch_idaes as pi
 
-from ..assembly import ZERO_CELSIUS
+from ..assembly import ZERO_CELSIUS, solve_unit
 from .components import CHEMICALS, DIPHENYL
-from .initialization import solve_unit
 from .properties import HdaProperties, flows_of
 from .reactor import add_reactor
 from .studies import heat_costs, solved_flowsheet, study

@@ -12,11 +12,8 @@ from idaes.models.unit_models import (
     Compressor,
     Feed,
     Heater,
-    Mixer,
-    MomentumMixingType,
     Product,
     Separator,
-    SplittingType,
     StoichiometricReactor,
     Turbine,
 )
@@ -26,12 +23,14 @@ import pinch_idaes as pi
 
 from ..assembly import (
     BAR,
+    add_drum,
     add_parameter,
     connect,
     fix_gas_feed,
     fix_outlet,
     follow,
     initialize_in_order,
+    mixer,
     mol_per_second,
     net_power_kw,
 )
@@ -91,12 +90,6 @@ def build(*, three_levels: bool = False, dew_point: bool = False) -> Any:
             **gas, reaction_package=fs.reactions, has_heat_transfer=cooled, has_pressure_change=True
         )
 
-    def mixer(*inlets: str) -> Any:
-        return Mixer(**gas, inlet_list=list(inlets), momentum_mixing_type=MomentumMixingType.none)
-
-    def drum() -> Any:
-        return Separator(**gas, outlet_list=["gas", "acid"], split_basis=SplittingType.componentFlow)
-
     fs.air, fs.ammonia, fs.process_water, fs.saturator_water = (Feed(**gas) for _ in range(4))
     fs.air_compressor, fs.no_compressor, fs.expander = Compressor(**gas), Compressor(**gas), Turbine(**gas)
     fs.air_splitter = Separator(**gas, outlet_list=["primary", "secondary"])
@@ -105,22 +98,21 @@ def build(*, three_levels: bool = False, dew_point: bool = False) -> Any:
     fs.secondary_air_cooler = Heater(**gas, has_pressure_change=True)
     fs.burner, fs.oxidation_cooler, fs.cooler_condenser, fs.absorber = (reactor() for _ in range(4))
     fs.oxidation_duct = reactor(cooled=False)
-    fs.burner_mixer, fs.air_mixer = mixer("air", "ammonia"), mixer("gas", "air")
-    fs.absorber_mixer, fs.saturator = mixer("gas", "water"), mixer("gas", "water")
-    fs.condenser_drum, fs.absorber_sump = drum(), drum()
+    fs.burner_mixer, fs.air_mixer = mixer(fs.gas, "air", "ammonia"), mixer(fs.gas, "gas", "air")
+    fs.absorber_mixer, fs.saturator = mixer(fs.gas, "gas", "water"), mixer(fs.gas, "gas", "water")
+    add_drum(fs, "condenser_drum")
+    add_drum(fs, "absorber_sump")
     fs.weak_acid, fs.product_acid, fs.stack = (Product(**gas) for _ in range(3))
 
     connect(fs, fs.air, fs.air_compressor, fs.air_splitter)
     connect(fs, fs.air_splitter.primary, fs.primary_air_heater, fs.burner_mixer.air)
     connect(fs, fs.ammonia, fs.ammonia_heater, fs.burner_mixer.ammonia)
     connect(fs, fs.burner_mixer, fs.burner, fs.burner_gas_cooler, fs.oxidation_cooler)
+    condenser = [fs.cooler_condenser]
     if dew_point:
         fs.dry_cooler, fs.acid_former = reactor(), reactor()
-        connect(
-            fs, fs.oxidation_cooler, fs.dry_cooler, fs.cooler_condenser, fs.acid_former, fs.condenser_drum
-        )
-    else:
-        connect(fs, fs.oxidation_cooler, fs.cooler_condenser, fs.condenser_drum)
+        condenser = [fs.dry_cooler, fs.cooler_condenser, fs.acid_former]
+    connect(fs, fs.oxidation_cooler, *condenser, fs.condenser_drum)
     connect(fs, fs.condenser_drum.acid, fs.weak_acid)
     connect(fs, fs.condenser_drum.gas, fs.air_mixer.gas)
     connect(fs, fs.air_splitter.secondary, fs.secondary_air_cooler, fs.air_mixer.air)
@@ -162,25 +154,20 @@ def set_operating_conditions(m: Any) -> None:
     fix_gas_feed(fs.ammonia, {"NH3": 10679.8}, 7, 5.5)  # 2
     fix_gas_feed(fs.process_water, {"H2O_in_acid": 24678}, 20, 10.25)  # 29
     fix_gas_feed(fs.saturator_water, {}, WATER_CELSIUS, 8.9)
-    follow(
-        fs.saturator_water.properties[0].flow_mol_comp["H2O"],
-        mol_per_second(fs.gas, "H2O", fs.water_flow_kg_h),
-    )
+    water = mol_per_second(fs.gas, "H2O", fs.water_flow_kg_h)
+    follow(fs.saturator_water.properties[0].flow_mol_comp["H2O"], water)
 
     for machine, bar in ((fs.air_compressor, 3.5), (fs.no_compressor, 10.25), (fs.expander, 1)):
         fix_outlet(machine, bar=bar)
         follow(machine.efficiency_isentropic[0], fs.component(f"{machine.local_name}_efficiency"))
-    for mixer, bar in (
+    for unit, bar in (
         (fs.burner_mixer, 3.5),
         (fs.air_mixer, 3),
         (fs.absorber_mixer, 10.25),
         (fs.saturator, 8.9),
     ):
-        mixer.outlet.pressure.fix(bar * BAR)
+        unit.outlet.pressure.fix(bar * BAR)
     fs.air_splitter.split_fraction[0, "secondary"].fix(15366.3 / 141519)  # 14
-    for drum in (fs.condenser_drum, fs.absorber_sump):
-        for component in fs.gas.component_list:
-            drum.split_fraction[0, "gas", component].fix(float(component in fs.gas.gases))
 
     fix_outlet(fs.ammonia_heater, 76)  # 3
     fix_outlet(fs.burner_gas_cooler, 325)  # 8
@@ -193,10 +180,8 @@ def set_operating_conditions(m: Any) -> None:
     _fix_reactor(fs.burner, 840, 3.3, to_no=("NO", 18064.4), to_n2=("NH3", 0))  # 5
     no_at_135_c, no_at_50_c = 13909.6, 1538.6
     _fix_reactor(fs.oxidation_cooler, 135, 3.16, oxidation=("NO", no_at_135_c))  # 9
-    oxidation, acid = (
-        {"oxidation": ("NO", no_at_50_c)},
-        {"to_acid": ("HNO3", 6462), "absorption": ("H2O", 931)},
-    )
+    oxidation = {"oxidation": ("NO", no_at_50_c)}
+    acid = {"to_acid": ("HNO3", 6462), "absorption": ("H2O", 931)}
     if hasattr(fs, "acid_former"):
         # The oxidation proceeds evenly with temperature, so the dry part takes its share of the range.
         no_when_dry = no_at_50_c + (no_at_135_c - no_at_50_c) * (_JUST_DRY_CELSIUS - 50) / (135 - 50)

@@ -1,9 +1,8 @@
 """The plant in each of its concepts, built once, for the many points of the thesis's tables."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
-
-import pinch_idaes as pi
 
 from .studies import study
 
@@ -12,32 +11,24 @@ class Plants:
     """Takes ``inputs`` of parameter values beside ``concept`` and ``dt_min``, and remembers its answers."""
 
     def __init__(self) -> None:
-        self._studies: dict[str, pi.Study] = {}
-        self._points: dict[frozenset[tuple[str, Any]], Any] = {}
-        self._optima: dict[frozenset[tuple[str, Any]], Any] = {}
-
-    def study(self, concept: str) -> pi.Study:
-        if concept not in self._studies:
-            self._studies[concept] = study(concept)
-        return self._studies[concept]
+        self.study = cache(study)
+        self._point, self._optimum = cache(self._evaluate), cache(self._optimize)
 
     def evaluate(self, inputs: Mapping[str, Any]) -> Any:
-        if (key := frozenset(inputs.items())) not in self._points:
-            plant, parameters = self._prepared(inputs)
-            self._points[key] = plant.evaluate(parameters)
-        return self._points[key]
+        return self._point(**dict(sorted(inputs.items())))
 
     def optimum(self, inputs: Mapping[str, Any]) -> Any:
         """The flows are free, whatever the inputs say of them, and the other inputs are held."""
-        held = {name: given for name, given in inputs.items() if not name.endswith("flow_kg_h")}
-        if (key := frozenset(held.items())) not in self._optima:
-            plant, parameters = self._prepared(held)
-            plant.fix(parameters)
-            self._optima[key] = plant.optimize()
-        return self._optima[key]
+        return self._optimum(
+            **{name: inputs[name] for name in sorted(inputs) if not name.endswith("flow_kg_h")}
+        )
 
-    def _prepared(self, inputs: Mapping[str, Any]) -> tuple[pi.Study, dict[str, float]]:
-        parameters = dict(inputs)
-        plant = self.study(parameters.pop("concept"))
-        plant.dt_min = parameters.pop("dt_min", 20)
-        return plant, parameters
+    def _evaluate(self, concept: str, dt_min: float = 20, **parameters: float) -> Any:
+        self.study(concept).dt_min = dt_min
+        return self.study(concept).evaluate(parameters)
+
+    def _optimize(self, concept: str, dt_min: float = 20, **held: float) -> Any:
+        plant = self.study(concept)
+        plant.dt_min = dt_min
+        plant.fix(held)
+        return plant.optimize()

@@ -1,43 +1,32 @@
 """The studies of chapter 10 of the thesis: the most power that the plant's own heat can make."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import pinch_idaes as pi
 
-from ..concepts import parse_concept
-from ..economics import EXCHANGER_COST, EXCHANGER_COST_ASSUMPTION
+from ..concepts import Concept, parse_concept
+from ..economics import costing
 from . import flowsheet
-
-
-@dataclass(frozen=True)
-class _Concept:
-    """``start`` holds the parameters that differ from the base case."""
-
-    vary: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    start: Mapping[str, float] = field(default_factory=dict)
-
 
 _TAIL_GAS = {"tail_gas_temperature_c": (500, 700)}
 _AT_THE_LIMITS = {"tail_gas_temperature_c": 700, "steam_pressure_bar": 100}
 CONCEPTS = {
-    "conventional": _Concept(
+    "conventional": Concept(
         _TAIL_GAS | {"steam_pressure_bar": (80, 100), "steam_flow_kg_h": (10_000, 45_000)}
     ),
     # The enthalpies of Table 10.1 imply this efficiency; the optimised designs have 72 %.
-    "base-case": _Concept(start={"steam_turbine_efficiency": 0.8}),
-    "saturated": _Concept(
+    "base-case": Concept(start={"steam_turbine_efficiency": 0.8}),
+    "saturated": Concept(
         _TAIL_GAS | {"water_flow_kg_h": (20_000, 70_000)},
         _AT_THE_LIMITS | {"steam_flow_kg_h": 0, "water_flow_kg_h": 35_000},
     ),
     # The smaller turbine is the less efficient (section 10.3.5).
-    "saturated-steam": _Concept(
+    "saturated-steam": Concept(
         _TAIL_GAS | {"water_flow_kg_h": (15_000, 60_000), "steam_flow_kg_h": (0, 30_000)},
         _AT_THE_LIMITS
         | {"steam_flow_kg_h": 5000, "water_flow_kg_h": 30_000, "steam_turbine_efficiency": 0.67},
     ),
-    "three-level": _Concept(
+    "three-level": Concept(
         _TAIL_GAS
         | {
             "steam_flow_kg_h": (10_000, 40_000),
@@ -49,12 +38,6 @@ CONCEPTS = {
 }
 VARIANTS = ("dew", "modern")
 
-_COOLING_WATER = pi.Utility("Cooling water", "cold", 293.15, 303.15, h_kw_m2k=2.0, price_per_kw_year=10)
-_ASSUMPTIONS = (
-    EXCHANGER_COST_ASSUMPTION,
-    "Cooling water is assumed to go from 20 to 30 °C and to cost 10 US$ per kW and year.",
-    "Absorber heat is not recovered.",
-)
 _LINEAR = "The cooler-condenser releases its heat evenly from 135 to 50 °C."
 _DEW = "Water condenses only below its dew point, and the heat of forming acid is not recovered."
 
@@ -81,10 +64,7 @@ def study(concept: str = "conventional") -> pi.Study:
         maximize=fs.net_power_kw,
         dt_min=20,
         extraction=extraction(fs),
-        utilities=[_COOLING_WATER],
-        exchanger_cost=EXCHANGER_COST,
-        buildable=True,
-        assumptions=(*_ASSUMPTIONS, _DEW if dew_point else _LINEAR),
+        **costing("Absorber heat is not recovered.", _DEW if dew_point else _LINEAR),
         name="nitric-acid",
     )
 

@@ -71,3 +71,16 @@ class MolarStateData(StateBlockData):
 
     def get_material_flow_basis(self) -> Any:
         return MaterialFlowBasis.molar
+
+
+class ComponentFlowStateData(MolarStateData):
+    """A state of component flows, temperature and pressure. A subclass builds ``flow_enthalpy`` by phase."""
+
+    def define_state_vars(self) -> dict[str, Any]:
+        return {name: self.component(name) for name in ("flow_mol_comp", "temperature", "pressure")}
+
+    def get_enthalpy_flow_terms(self, phase: str) -> Any:
+        return self.flow_enthalpy[phase]
+
+    def _enth_mol(self) -> None:
+        self.enth_mol = Expression(expr=sum(self.flow_enthalpy.values()) / self.flow_mol)

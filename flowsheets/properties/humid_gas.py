@@ -7,13 +7,7 @@ no heat of reaction. Liquids that never evaporate, such as acid, may travel with
 
 from typing import Any
 
-from idaes.core import (
-    Component,
-    LiquidPhase,
-    PhaseType,
-    PhysicalParameterBlock,
-    VaporPhase,
-)
+from idaes.core import Component, LiquidPhase, PhaseType, PhysicalParameterBlock, VaporPhase
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.common.config import ConfigValue
@@ -23,8 +17,8 @@ from . import if97
 from .base import (
     JOULE_PER_MOL,
     MOL_PER_SECOND,
+    ComponentFlowStateData,
     ExplicitStateBlock,
-    MolarStateData,
     block_class,
     declare_metadata,
 )
@@ -62,7 +56,7 @@ class HumidGasPropertiesData(PhysicalParameterBlock):
         declare_metadata(metadata, always, on_demand=["enth_mol", "entr_mol"])
 
 
-class HumidGasStateData(MolarStateData):
+class HumidGasStateData(ComponentFlowStateData):
     def build(self) -> None:
         super().build()
         package = self.params
@@ -108,9 +102,6 @@ class HumidGasStateData(MolarStateData):
         flows.append((-1.0 * self.flow_condensate, GASES["H2O"]))
         return flows, [self.kelvin_below_joint, self.kelvin_above_joint]
 
-    def _enth_mol(self) -> None:
-        self.enth_mol = Expression(expr=sum(self.flow_enthalpy.values()) / self.flow_mol)
-
     def _entr_mol(self) -> None:
         flows = [self.get_material_flow_terms("Vap", name) for name in self.params.gases]
         per_bar = self.share(self.pressure / (1e5 * units.Pa) / sum(flows))
@@ -129,16 +120,6 @@ class HumidGasStateData(MolarStateData):
         if component == "H2O":
             return self.flow_condensate if phase == "Liq" else flow - self.flow_condensate
         return flow if (phase == "Vap") == (component in self.params.gases) else 0 * MOL_PER_SECOND
-
-    def get_enthalpy_flow_terms(self, phase: str) -> Any:
-        return self.flow_enthalpy[phase]
-
-    def define_state_vars(self) -> dict[str, Any]:
-        return {
-            "flow_mol_comp": self.flow_mol_comp,
-            "temperature": self.temperature,
-            "pressure": self.pressure,
-        }
 
 
 HumidGasProperties = block_class("HumidGasProperties", HumidGasPropertiesData)

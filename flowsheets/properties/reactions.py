@@ -2,12 +2,7 @@
 
 from typing import Any
 
-from idaes.core import (
-    MaterialFlowBasis,
-    ReactionBlockBase,
-    ReactionBlockDataBase,
-    ReactionParameterBlock,
-)
+from idaes.core import MaterialFlowBasis, ReactionBlockBase, ReactionBlockDataBase, ReactionParameterBlock
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Set
 

@@ -9,18 +9,7 @@ from typing import Any, Literal
 from idaes.core import FlowsheetBlock
 from idaes.core.util.math import smooth_min
 from idaes.core.util.model_statistics import degrees_of_freedom
-from idaes.models.unit_models import (
-    Compressor,
-    Feed,
-    Heater,
-    Mixer,
-    MomentumMixingType,
-    Product,
-    Separator,
-    SplittingType,
-    StoichiometricReactor,
-    Turbine,
-)
+from idaes.models.unit_models import Compressor, Feed, Heater, Product, StoichiometricReactor, Turbine
 from pyomo.environ import ConcreteModel, Expression, TransformationFactory, units
 
 import pinch_idaes as pi
@@ -28,12 +17,14 @@ import pinch_idaes as pi
 from ..assembly import (
     BAR,
     ZERO_CELSIUS,
+    add_drum,
     add_parameter,
     connect,
     fix_gas_feed,
     fix_outlet,
     follow,
     initialize_in_order,
+    mixer,
     mol_per_second,
     net_power_kw,
 )
@@ -84,7 +75,7 @@ def build(air_supply: AirSupply = "free") -> Any:
     if air_supply == "compressors":
         fs.first_compressor, fs.second_compressor = Compressor(**gas), Compressor(**gas)
         fs.intercooler = Heater(**gas, has_pressure_change=True)
-        fs.saturator_water, fs.saturator = Feed(**gas), _mixer(fs, "water")
+        fs.saturator_water, fs.saturator = Feed(**gas), mixer(fs.gas, "gas", "water")
         fs.tail_gas_heater, fs.expander, fs.exhaust_cooler = Heater(**gas), Turbine(**gas), Heater(**gas)
         before = [fs.first_compressor, fs.intercooler, fs.second_compressor]
         machines = [fs.first_compressor, fs.second_compressor, fs.expander]
@@ -128,12 +119,6 @@ def _add_parameters(fs: Any, air_supply: AirSupply) -> None:
         add_parameter(fs, "tail_gas_temperature_c", 700, 400, 900)
 
 
-def _mixer(fs: Any, liquid: str) -> Any:
-    return Mixer(
-        property_package=fs.gas, inlet_list=["gas", liquid], momentum_mixing_type=MomentumMixingType.none
-    )
-
-
 def _add_contact_plant(fs: Any) -> None:
     """From the burner's mixer to the final absorber's sump."""
     gas = {"property_package": fs.gas}
@@ -141,20 +126,24 @@ def _add_contact_plant(fs: Any) -> None:
     def reactor(cooled: bool) -> Any:
         return StoichiometricReactor(**gas, reaction_package=fs.reactions, has_heat_transfer=cooled)
 
-    fs.sulphur, fs.burner_mixer, fs.burner = Feed(**gas), _mixer(fs, "sulphur"), reactor(cooled=True)
+    fs.sulphur, fs.burner_mixer, fs.burner = (
+        Feed(**gas),
+        mixer(fs.gas, "gas", "sulphur"),
+        reactor(cooled=True),
+    )
     fs.burner_gas_cooler = Heater(**gas)
     for number in range(1, len(BEDS) + 1):
         fs.add_component(f"bed_{number}", reactor(cooled=False))
         fs.add_component(f"bed_{number}_cooler", Heater(**gas))
     fs.bed_4_heater = Heater(**gas)
     for stage in ("first", "final"):
-        water, mixer, absorber, acid = Feed(**gas), _mixer(fs, "water"), reactor(cooled=True), Product(**gas)
-        sump = Separator(**gas, outlet_list=["gas", "acid"], split_basis=SplittingType.componentFlow)
-        parts = {"water": water, "mixer": mixer, "absorber": absorber, "sump": sump, "acid": acid}
-        for name, unit in parts.items():
+        water, inlet, absorber = Feed(**gas), mixer(fs.gas, "gas", "water"), reactor(cooled=True)
+        for name, unit in {"water": water, "mixer": inlet, "absorber": absorber}.items():
             fs.add_component(f"{stage}_{name}", unit)
-        connect(fs, water, mixer.water)
-        connect(fs, mixer, absorber, sump)
+        sump = add_drum(fs, f"{stage}_sump")
+        fs.add_component(f"{stage}_acid", acid := Product(**gas))
+        connect(fs, water, inlet.water)
+        connect(fs, inlet, absorber, sump)
         connect(fs, sump.acid, acid)
     # The acid that circulates over both absorbers, and takes their heat to a cooler.
     fs.acid_from_absorbers, fs.acid_cooler, fs.acid_to_absorbers = Feed(**gas), Heater(**gas), Product(**gas)
@@ -201,16 +190,12 @@ def _fix_contact_plant(fs: Any, first_bar: Any, last_bar: Any) -> None:
         ("first", fs.bed_3_cooler, BEDS[2][1], first_bar),
         ("final", fs.bed_4_cooler, BEDS[3][1] - BEDS[2][1], last_bar),
     ):
-        water, mixer, absorber, sump = (
-            fs.component(f"{stage}_{name}") for name in ("water", "mixer", "absorber", "sump")
-        )
+        water, inlet, absorber = (fs.component(f"{stage}_{name}") for name in ("water", "mixer", "absorber"))
         fix_outlet(cooler, _ABSORBER_C)
         _fix_liquid_feed(water, PROCESS_WATER.name, share * _SULPHUR_MOL_S, _ABSORBER_C, bar)
-        follow(mixer.outlet.pressure[0], bar * BAR)
+        follow(inlet.outlet.pressure[0], bar * BAR)
         _fix_extent(absorber, "absorption", share)
         fix_outlet(absorber, _ABSORBER_C)
-        for component in fs.gas.component_list:
-            sump.split_fraction[0, "gas", component].fix(float(component in fs.gas.gases))
 
     carried = ACID.enthalpy(_ACID_HOT_C + ZERO_CELSIUS) - ACID.enthalpy(_ACID_COOLED_C + ZERO_CELSIUS)
     for absorber in (fs.first_absorber, fs.final_absorber):

@@ -23,36 +23,26 @@ _CONCEPT_OF = {
 _RANKING = "The concepts compared"
 
 
-class _Plants:
-    """One study for each concept, built when first asked for, with a single flow left free to vary."""
-
-    def __init__(self) -> None:
-        self._study = cache(study)
-
-    def at(self, concept: str, inputs: dict[str, Any]) -> Any:
-        return self._study(concept).evaluate(inputs)
-
-    def at_20_k(self, concept: str, inputs: dict[str, Any]) -> Any:
-        """The steam flow, or in a plant without steam the water flow, at which the approach is 20 K."""
-        plant = self._study(concept)
-        free = "water_flow_kg_h" if concept == "saturated" else "steam_flow_kg_h"
-        plant.fix({name: number for name, number in inputs.items() if name != free})
-        return plant.optimize()
+def _at_20_k(plant: pi.Study, inputs: dict[str, Any], free: str) -> Any:
+    """The optimum with a single flow left ``free``, which then brings the approach to 20 K."""
+    plant.fix({name: number for name, number in inputs.items() if name != free})
+    return plant.optimize()
 
 
 def reproduce(comparison: pi.Comparison) -> None:
     comparison.read(files(__package__) / "published.toml")
-    plants = _Plants()
+    plants = cache(study)
     optima: dict[str, list[Any]] = {table: [] for table in _CONCEPT_OF}
     for table, concept in _CONCEPT_OF.items():
 
         def row(inputs: dict[str, Any], table: str = table, concept: str = concept) -> dict[str, float]:
             settings, found = dict(inputs), {}
             if settings.pop("optimise", False):
-                optima[table].append(plants.at_20_k(concept, settings))
+                free = "water_flow_kg_h" if concept == "saturated" else "steam_flow_kg_h"
+                optima[table].append(_at_20_k(plants(concept), settings, free))
                 found[_OPTIMUM] = optima[table][-1].objective
             if "steam_flow_kg_h" in settings:
-                point = plants.at(concept, settings)
+                point = plants(concept).evaluate(settings)
                 found |= {_POWER: point.objective, _APPROACH: point.threshold_dt_min}
             return found
 
@@ -62,7 +52,7 @@ def reproduce(comparison: pi.Comparison) -> None:
             comparison.add_curves(f"Table {table}", "The best row at 20 K", best.streams, dt_min=20)
     _check_trends(comparison)
     if comparison.wants(_RANKING):
-        _rank(comparison, plants, optima)
+        _rank(comparison, optima)
 
 
 def _check_trends(comparison: pi.Comparison) -> None:
@@ -85,7 +75,7 @@ def _check_trends(comparison: pi.Comparison) -> None:
         )
 
 
-def _rank(comparison: pi.Comparison, plants: _Plants, optima: dict[str, list[Any]]) -> None:
+def _rank(comparison: pi.Comparison, optima: dict[str, list[Any]]) -> None:
     """Each concept at 20 K, at the best of the thesis's settings for it."""
     comparison.tell(_RANKING)
     if not all(optima[table] for table in _CONCEPT_OF if table != "11.3"):
@@ -94,7 +84,7 @@ def _rank(comparison: pi.Comparison, plants: _Plants, optima: dict[str, list[Any
     power = {
         table: max((one.objective for one in found), default=math.nan) for table, found in optima.items()
     }
-    with_blower = plants.at_20_k("blower", {"steam_pressure_bar": 100}).objective
+    with_blower = _at_20_k(study("blower"), {"steam_pressure_bar": 100}, "steam_flow_kg_h").objective
     rows = {
         "Atmospheric, 43 bar": power["11.1"],
         "Atmospheric, 100 bar": power["11.2"],
