@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..curves.heated_side import HeatedSide
 from .audit import Audit, Finding
 from .connections import connections
 from .exchangers import ties_between
@@ -15,11 +14,6 @@ from .unit_contents import contents, is_unit
 _NEGLIGIBLE = 1e-4  # of the largest duty: a smaller gap at a unit's ports raises no alarm
 _INEXACT = 1e-2  # likewise, for a unit whose own streams are twenty times the gap: trays do not quite close
 _NOTHING_KW = 1e-6
-
-
-def heated_sides(flowsheet: Any, time: float | None = None) -> list[HeatedSide]:
-    """Every flow that gives or takes heat, at ``time`` or else at the first time point."""
-    return list(Survey(flowsheet, time).sides.values())
 
 
 class Survey:

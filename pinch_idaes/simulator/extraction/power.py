@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from pyomo.core.expr.visitor import identify_variables
-from pyomo.environ import Constraint, Expression, Var, units, value
+from pyomo.environ import Expression, Var, units, value
 
 from ..solving.blocks import at_time
 from ..solving.tape import evaluate
+from .exchangers import equations_on
 from .ports import End, factor_to
 
 _WATTS = 1e-3  # A model without units is taken to be in SI.
@@ -74,27 +75,24 @@ def balance_terms(
     flows = _named(inlets + outlets, "flow")
     known = known | {id(variable) for end in inlets + outlets for variable in end.variables}
     terms: dict[int, Power] | None = None
-    for block in blocks:
-        for equation in block.component_data_objects(Constraint, active=True, descend_into=False):
-            variables = {id(one): one for one in identify_variables(equation.body)}
-            if not equation.equality or not all(
-                variables.keys() & group for group in (entering, leaving, flows)
-            ):
+    for equation in equations_on(blocks):
+        variables = {id(one): one for one in identify_variables(equation.body)}
+        if not all(variables.keys() & group for group in (entering, leaving, flows)):
+            continue
+        terms = terms or {}
+        # Heat that enters counts in the equation as the enthalpy of an inlet does.
+        thermal = (one for key, one in variables.items() if key in entering)
+        inward = _slope(equation, min(thermal, key=lambda one: "enth" not in one.local_name))
+        for key, variable in variables.items():
+            if key in known or variable.value is None:
                 continue
-            terms = terms or {}
-            # Heat that enters counts in the equation as the enthalpy of an inlet does.
-            thermal = (one for key, one in variables.items() if key in entering)
-            inward = _slope(equation, min(thermal, key=lambda one: "enth" not in one.local_name))
-            for key, variable in variables.items():
-                if key in known or variable.value is None:
-                    continue
-                factor = factor_to(units.kW, variable)
-                if factor is None and variable.get_units() is None:
-                    # Without units, a variable that stands alone as a term of the balance is in W.
-                    factor = _WATTS * math.isclose(abs(_slope(equation, variable)), 1, rel_tol=1e-3)
-                if factor:
-                    signed = math.copysign(factor, inward * _slope(equation, variable))
-                    terms.setdefault(key, Power(variable.parent_component().local_name, variable, signed))
+            factor = factor_to(units.kW, variable)
+            if factor is None and variable.get_units() is None:
+                # Without units, a variable that stands alone as a term of the balance is in W.
+                factor = _WATTS * math.isclose(abs(_slope(equation, variable)), 1, rel_tol=1e-3)
+            if factor:
+                signed = math.copysign(factor, inward * _slope(equation, variable))
+                terms.setdefault(key, Power(variable.parent_component().local_name, variable, signed))
     return None if terms is None else [term for term in terms.values() if term.hint != "internal"]
 
 

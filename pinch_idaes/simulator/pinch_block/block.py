@@ -20,7 +20,7 @@ from ..curves.state_values import kelvin
 from ..curves.tied_states import only_takes_heat
 from ..curves.zones import nodes_of
 from ..extraction.account import Extraction
-from ..extraction.discovery import heated_sides
+from ..extraction.discovery import Survey
 from ..extraction.extract import extract
 from ..solving.resolving import solve_near
 from ..solving.solver import solve
@@ -198,7 +198,7 @@ class PinchBlockData(ProcessBlockData):
             shifted = [temperature + shift for temperature in curve.kelvins]
             yield _Term(kind, stream.soft_target, given, curve.shares, shifted, plain)
         smallest = 1e-6 * max(stream.duty_kw for stream in streams)
-        for side in heated_sides(self.flowsheet(), (self.config.extraction or {}).get("time")):
+        for side in Survey(self.flowsheet(), (self.config.extraction or {}).get("time")).sides.values():
             if streams.skipped.get(side.name) == "it has no duty" and not side.heat.is_fixed():
                 # An idle unit may come to heat or to cool, so its shift goes by the sign of its duty.
                 given = _given_kw(side)

@@ -13,7 +13,8 @@ from ...model.errors import ConvergenceError, InputError, did_you_mean, require_
 from ...model.network import Network, exchangers_on
 from ...model.stream import Stream
 from ..curves.heated_side import HeatedSide
-from ..extraction.discovery import heated_sides
+from ..extraction.discovery import Survey
+from ..extraction.exchangers import equations_on
 from ..extraction.selection import Names
 from ..solving.blocks import process_blocks
 from ..solving.model_copy import THERMAL_STATES, copy_of, lies_within, require_flowsheet
@@ -76,7 +77,7 @@ def write_back(
             raise InputError(f"'{name}' is no stream of the network. {did_you_mean(str(name), streams)}")
 
     copy = copy_of(flowsheet)
-    known = {side.name: side for side in heated_sides(copy)}
+    known = Survey(copy, None).sides
     joins = Names(known, ()).joins(join)
     carriers = {name: _carrier(stream, known, joins, name in on_curve) for name, stream in streams.items()}
     built = NetworkBlock(_home(copy, known.values()), network, carriers, zone_tolerance_k)
@@ -244,12 +245,10 @@ def _specification(model: Any, side: HeatedSide) -> Any:
             return quantity
     thermal = {id(side.heat), *map(id, identify_variables(side.outlet.temperature))}
     thermal |= {id(side.outlet.component(name)) for name in THERMAL_STATES}
-    for block in process_blocks(model):
-        if isinstance(block, ControlVolumeBlockData):
-            continue
-        for constraint in block.component_data_objects(Constraint, active=True, descend_into=False):
-            free = list(identify_variables(constraint.body, include_fixed=False))
-            within = constraint.equality and all(lies_within(variable, [side.unit]) for variable in free)
-            if within and thermal.intersection(map(id, free)):
-                return constraint
+    for equation in equations_on(
+        b for b in process_blocks(model) if not isinstance(b, ControlVolumeBlockData)
+    ):
+        free = list(identify_variables(equation.body, include_fixed=False))
+        if thermal.intersection(map(id, free)) and all(lies_within(one, [side.unit]) for one in free):
+            return equation
     return None

@@ -245,10 +245,5 @@ class NetworkBlock:
 
     def _resistance(self, design: Exchanger, share: float) -> float:
         """1/U in m²K/kW at ``share`` of the duty from the hot end."""
-        total = 0.0
-        sides: dict[Kind, float] = {"hot": share, "cold": 1 - share}
-        for kind, along in sides.items():
-            side = self.passages[design.name, kind].design
-            assert side.stream.h_kw_m2k
-            total += 1 / side.stream.h_kw_m2k[side.stream.segment_at(side.position(along))]
-        return total / (design.cleanliness or 1.0)
+        hot, cold = self.passages[design.name, "hot"].design, self.passages[design.name, "cold"].design
+        return (hot.resistance(share) + cold.resistance(1 - share)) / (design.cleanliness or 1.0)

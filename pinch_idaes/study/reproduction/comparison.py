@@ -159,20 +159,8 @@ class Comparison:
         if basis not in get_args(Basis):
             raise InputError(f"there is no basis {basis!r}. {did_you_mean(str(basis), get_args(Basis))}")
         status: Status = "agrees" if holds else "fails"
-        self._claims.append(
-            Row(
-                table,
-                statement,
-                quantity,
-                published,
-                computed,
-                status,
-                note,
-                unit,
-                basis=basis,
-                repeat=repeat,
-            )
-        )
+        row = Row(table, statement, quantity, published, computed, status, note, unit)
+        self._claims.append(replace(row, basis=basis, repeat=repeat))
 
     def tell(self, status: str) -> None:
         """Say what is being worked on, in a line of ``status``."""
