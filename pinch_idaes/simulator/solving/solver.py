@@ -3,6 +3,7 @@
 import importlib.metadata
 import importlib.util
 import logging
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -27,8 +28,6 @@ _POUNCE_DEFAULTS = {
     "diverging_iterates_tol": 1e60,
     # Its own method for linear models jumps to a vertex, where IDAES's initialisers count on staying put.
     "solver_selection": "nlp",
-    # Otherwise one huge variable makes the residual of any equation pass for rounding.
-    "primal_noise_floor_kappa": 0,
 }
 # As in IDAES's Ipopt 3.13, since its initialisers refuse a mole fraction a hair below zero.
 _AS_SCRIPTS_EXPECT = {"honor_original_bounds": "yes"}
@@ -41,6 +40,7 @@ _OPTIONS = {
 }
 # These keep the solver at a good starting point, and stall it at a poor one.
 _WARM_OPTIONS = {"bound_push": 1e-8, "mu_init": 1e-6, "max_iter": 60}
+_UNSCALED_VIOLATION = re.compile(r"^Constraint violation\.*: +\S+ +(\S+)", re.MULTILINE)
 
 
 def use_bundled_solver() -> None:
@@ -72,6 +72,7 @@ def solve(block: Any, *, warm_start: bool = False, options: Mapping[str, Any] | 
     solver = _new_solver()
     given = {**configured_options(), **(options or {})}
     solver.options.update({**_OPTIONS, **(_WARM_OPTIONS if warm_start else {}), **given})
+    solver.options["print_level"] = 5  # The log is never shown, and its summary is read.
     try:
         with quiet("pyomo"):
             results = solver.solve(block, load_solutions=False)
@@ -167,6 +168,19 @@ class _Pounce(IPOPT):
             del self.options[key]
         self.options.update(options)
         return super().create_command_line(executable, problem_files)
+
+    def _execute_command(self, command: Any) -> Any:
+        """POUNCE excuses residuals as rounding by its largest variable, so a huge one excuses any.
+
+        A success with unmet equations is solved again without that allowance. Sound models need it.
+        """
+        code, log = super()._execute_command(command)
+        violation = max(map(float, _UNSCALED_VIOLATION.findall(log)[-1:]), default=0.0)
+        is_success = "EXIT: Optimal" in log or "EXIT: Solved" in log
+        if not is_success or violation <= float(self.options.get("constr_viol_tol", 1e-4)):
+            return code, log
+        command.cmd.append("primal_noise_floor_kappa=0")
+        return super()._execute_command(command)
 
 
 class _PounceForScripts(_Pounce):

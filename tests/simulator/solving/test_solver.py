@@ -40,6 +40,7 @@ import pinch_idaes as pi
 def findings(script, tmp_path):
     """Run a script that sees no solver but one in ``tmp_path``, and return its ``found``."""
     environment = os.environ | {"PATH": str(tmp_path), "IDAES_DATA": str(tmp_path)}
+    environment["PYOMO_AMPLFUNC"] = ""  # Pyomo itself sets this whenever it writes a model
     code = f"{PRELUDE}{script}\nprint(json.dumps(found))"
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=False
@@ -133,16 +134,16 @@ def test_failed_solve_raises_and_leaves_the_values():
     assert m.x.value == 3
 
 
-@pytest.mark.parametrize("warm_start", [False, True])
-def test_a_huge_variable_excuses_no_equation(warm_start):
+@pytest.mark.parametrize("how", [{}, {"warm_start": True}, {"options": {"print_level": 0}}])
+def test_a_huge_variable_excuses_no_equation(how):
     m = ConcreteModel()
     m.x, m.y = Var(initialize=1e17), Var(initialize=1)
     m.square, m.total = Constraint(expr=m.y**2 == 4), Constraint(expr=m.x + m.y == 1e17)
-    pi.solve(m, warm_start=warm_start)
+    pi.solve(m, **how)
     assert m.y.value == pytest.approx(2)
 
     m.square.set_value(m.x - m.y == 1)
     m.total.set_value(m.x - m.y == 5)
     m.y.value = 1e17
     with pytest.raises(pi.ConvergenceError):
-        pi.solve(m, warm_start=warm_start)
+        pi.solve(m, **how)
