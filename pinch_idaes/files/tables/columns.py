@@ -154,11 +154,15 @@ def _with_stated_unit(column: Column, block: Block, account: Account) -> Column:
             fitting = [c for c in tried if not c.unit and ("ton" in c.written.casefold()) == is_flow]
         if len({c.unit for c in fitting}) > 1:
             return replace(column, fault=f"notes name both {fitting[0].written} and {fitting[-1].written}")
-        if fitting and tier is not hints:
-            account.note(f"In {fitting[0].written}, as a title or note says", f"'{column.header}'")
-            return fitting[0]
-    if fitting and fitting[0].unit not in map(parse_unit, ("°C", "kW", "kW/K", "kg/s")):
-        account.warn(f"Taken to be in {fitting[0].written}, as another cell is", f"'{column.header}'")
+        if not fitting:
+            continue
+        # Free text may mean something else, as initials after a revision do, so a guess from it is told.
+        is_usual = fitting[0].unit in map(parse_unit, ("°C", "kW", "kW/K", "kg/s"))
+        if is_usual and tier is hints:
+            break
+        source = "another cell is" if tier is hints else "a title or note says"
+        say = account.note if is_usual else account.warn
+        say(f"Taken to be in {fitting[0].written}, as {source}", f"'{column.header}'")
         return fitting[0]
     return column
 

@@ -171,8 +171,17 @@ class Layout:
                 position = self._divide(rows, position, headers)
             else:
                 self._titles += [c for _, row in rows[position : header.end] for c in row if is_prose(c)]
+                for number, row in rows[position : header.main]:
+                    self._warn_of_units_in_title(number, row)
                 self._start(header, self._sheet.place(rows[header.main][0]))
                 position = header.end
+
+    def _warn_of_units_in_title(self, number: int, row: Row) -> None:
+        """The top row of a header may be a title, with something like a unit over a column by chance."""
+        units = [text for text in map(text_of, row) if is_unit(text)]
+        if units and any(UNKNOWN in ideas(text) for text in map(text_of, row) if text not in units):
+            where = f"{self._sheet.place(number)} ({', '.join(units)})"
+            self._account.warn("Taken for the units of the columns below, though among other words", where)
 
     def _divide(self, rows: list[tuple[int, Row]], position: int, headers: dict[int, Header]) -> int:
         """Tables side by side are read one after the other, down to the next header across them."""
