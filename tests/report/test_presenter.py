@@ -75,3 +75,11 @@ def test_the_flowsheets_prefix_goes_unless_it_tells_two_names_apart():
     for names, read in ((["fs.H1", "fs.a.H1"], ["H1", "a.H1"]), (["fs.H1", "H1"], ["fs.H1", "H1"])):
         table = Table("", ["Stream"], [[name] for name in names])
         assert [name for (name,) in Presenter([table])(table).rows] == read
+
+
+@pytest.mark.parametrize(
+    ("threshold", "word"), [(-12.5, "would cross"), (float("inf"), "is enough"), (7.0, "")]
+)
+def test_a_threshold_that_is_no_approach_is_explained(threshold, word):
+    note = targets_table(pi.target([pi.Stream("H", 400, 300, 1)], 10), threshold).note
+    assert word in note and bool(note) == bool(word)

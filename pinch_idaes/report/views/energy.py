@@ -201,10 +201,18 @@ def targets_table(
     if targets.soft_heat_kw:
         rows.append(("Left in streams with soft targets", targets.soft_heat_kw, "kW"))
     rows += [("Pinch, hot / cold", pinch_text(pinch, unit), SYMBOLS[unit]) for pinch in targets.pinches]
-    lacking = threshold_dt_min == -inf
-    return facts(
-        "Energy targets", rows, "A threshold of -∞: hot utility is needed at any approach." * lacking
-    )
+    return facts("Energy targets", rows, _threshold_note(threshold_dt_min or 0.0))
+
+
+def _threshold_note(threshold: float) -> str:
+    if threshold == -inf:
+        return "A threshold of -∞: hot utility is needed at any approach."
+    if threshold == inf:
+        return "A threshold of ∞: the utility allowed is enough at any approach."
+    return (
+        "A negative threshold: with only the utility allowed (no heating, unless a study allows some), the "
+        "composite curves would cross by that much. More is needed even at zero approach."
+    ) * (threshold < 0)
 
 
 def cases_table(title: str, cases: Mapping[str, Targets], unit: TemperatureUnit = "C") -> Table:

@@ -17,7 +17,7 @@ from .energy import pinch_text, pinched_dt_min
 from .grid_layout import End, GridLayout, lanes_in
 from .network import approach_of, profile_chart
 
-_PAGE_PX, _ROW_PX, _CHARACTER_PX, _TEMPERATURE_PX = 1170, 46, 7, 44
+_PAGE_PX, _ROW_PX, _CHARACTER_PX, _TEMPERATURE_PX = 1170, 58, 7, 44
 _NARROWEST_PX, _WIDEST_PX = 40, 80
 MOST_SHOWN = 200  # units: drawing more would take longer than the search
 _COLOURS = {"hot": HOT, "cold": COLD}
@@ -53,7 +53,7 @@ def grid_diagram(network: Network, dt_min: float | None = None) -> Chart:
         coldest, hottest = (Reading(from_kelvin(t, unit), SYMBOLS[unit], 1) for t in ends)
         tip, back = (layout.width, layout.width - 7 * pixel) if stream.kind == "hot" else (0, 7 * pixel)
         chart.series.append(Series([0, layout.width], [-row, -row], colour=colour))
-        chart.series.append(Series([back, tip, back], [0.08 - row, -row, -0.08 - row], colour=colour))
+        chart.series.append(Series([back, tip, back], [0.06 - row, -row, -0.06 - row], colour=colour))
         chart.labels += [
             Label(-_TEMPERATURE_PX * pixel, -row, stream.name, "right", colour, 12),
             Label.of(-4 * pixel, -row, hottest, "right", colour),
@@ -84,7 +84,7 @@ def _draw_branches(chart: Chart, layout: GridLayout, path: Path, kind: Kind, row
                 )
                 if lane > row:
                     chart.labels.append(
-                        Label(first - 0.04, -0.04 - lane, f"{branch.fraction:.0%}", "right", NEUTRAL, 9)
+                        Label(first - 0.04, -0.13 - lane, f"{branch.fraction:.0%}", "right", NEUTRAL, 9)
                     )
                 _draw_branches(chart, layout, branch.path, kind, lane)
                 lane += lanes_in(branch.path)
@@ -102,14 +102,15 @@ def _draw_exchanger(
         chart.series.append(Series(xs, ys, "", ACCENT, "points", 19))
     hover = [_described(e, unit, across_kw)] * len(ends)
     chart.series.append(Series(xs, ys, "", colour, "line+points", 12, hover, profile_chart(e, unit)))
-    chart.labels.append(Label(xs[0], ys[0] + 0.43, e.name, colour=colour, size=10))
-    chart.labels.append(Label.of(xs[-1], ys[-1] - 0.32, Reading(e.duty_kw, "kW"), "center", NEUTRAL, 10))
+    # Both stand much nearer to their own unit than to the labels of one in the next row.
+    chart.labels.append(Label(xs[0], ys[0] + 0.32, e.name, colour=colour, size=10))
+    chart.labels.append(Label.of(xs[-1], ys[-1] - 0.28, Reading(e.duty_kw, "kW"), "center", NEUTRAL, 10))
     if e.rating:
         for (_, kind), x, y in zip(ends, xs, ys, strict=True):
             outlet, way = (e.rating.t_hot_out, 1) if kind == "hot" else (e.rating.t_cold_out, -1)
             align: Align = "left" if kind == "hot" else "right"
             degrees = Reading(from_kelvin(outlet, unit), SYMBOLS[unit], 0)
-            chart.labels.append(Label.of(x + 8 * pixel * way, y + 0.2, degrees, align, _COLOURS[kind], 9))
+            chart.labels.append(Label.of(x + 8 * pixel * way, y + 0.15, degrees, align, _COLOURS[kind], 9))
 
 
 def _described(e: Exchanger, unit: TemperatureUnit, across_kw: float) -> str:

@@ -40,3 +40,12 @@ def test_every_stream_meets_its_exchangers_in_order_and_none_covers_another(netw
     assert len(places) == len(layout.rows)
     assert all(0 < column < layout.width for _, column in places)
     assert {e.name for e in network.exchangers} <= {label.text for label in grid_diagram(network).labels}
+
+
+def test_the_labels_of_stacked_coolers_are_nearer_to_their_own_unit_than_to_each_other():
+    streams = [pi.Stream(name, 500, 300, 1) for name in HOT]
+    coolers = [pi.Exchanger(f"Cooler {name}", name, "Water", 200.0) for name in HOT]
+    chart = grid_diagram(pi.Network(pi.Problem(streams), coolers, {e.hot: [e.name] for e in coolers}))
+    duty, name = (next(a for a in chart.labels if a.text == text) for text in ("200", "Cooler H2"))
+    assert duty.x == name.x
+    assert duty.y - name.y > max(0 - duty.y, name.y + 1)
