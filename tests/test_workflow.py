@@ -44,7 +44,8 @@ def test_run_gives_a_base_case_its_targets_a_network_and_a_retrofit(m, tmp_path)
     assert values_in(m) == before
     assert len(result.streams) == 3  # the sides in series are joined
     assert result.existing.hot_utility_kw == pytest.approx(m.fs.boiler.heat_duty[0].value / 1000)
-    least_kw = result.targets.hot_utility_kw * (1 - 1e-8)  # a network may sit on the target
+    # A network may sit on the target, and the search allows an approach 1e-8 K short for rounding.
+    least_kw = pi.target(result.streams, result.targets.dt_min - 1e-7).hot_utility_kw
     assert least_kw <= result.network.hot_utility_kw < result.existing.hot_utility_kw
     assert result.retrofit.savings_per_year > 0
     assert result.retrofit.after.co2_t_per_year < result.existing.co2_t_per_year
