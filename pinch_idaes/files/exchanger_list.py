@@ -57,7 +57,7 @@ def load_exchangers(
         spelt: dict[str, str] = {}  # "feed" is the stream that was first written "Feed"
         passes: _Passes = defaultdict(list)
         for values, row in ((each, row) for each in lists for row in each.block.rows):
-            with naming(values.block.sheet.place(row.number)):
+            with naming(row.place):
                 exchanger, hot, cold = _exchanger(values, row, f"E{len(exchangers) + 1}", spelt)
                 if any(exchanger.name == other.name for other in exchangers):
                     raise InputError(f"the name '{exchanger.name}' is given to a second exchanger")
@@ -88,7 +88,7 @@ def _exchanger(
         if t_in is None or not (stream := values.text(row, "side" + suffix)):
             raise values.error(("supply" if t_in is None else "side") + suffix, "the cell is empty")
         stream = spelt.setdefault(plain(stream), stream)
-        sides.append((stream, _Pass(values.block.sheet.place(row.number), name, t_in, t_out or t_in, duty)))
+        sides.append((stream, _Pass(row.place, name, t_in, t_out or t_in, duty)))
     if not values.columns["side"].said & {"hot"}:  # shell and tube sides
         sides.sort(key=lambda side: -side[1].t_in)
     (hot_name, hot), (cold_name, cold) = sides

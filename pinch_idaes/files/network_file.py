@@ -7,23 +7,12 @@ from typing import Any
 from ..model.assumptions import Caution, with_cautions
 from ..model.atomic import FilePath, write_atomically
 from ..model.errors import InputError
-from ..model.network import Branch, Exchanger, ExchangerType, Network, Path, Split
-from ..model.stream import Kind
+from ..model.network import Branch, Exchanger, Network, Path, Split
 from .documents import read_document, to_json
-from .problem_file import ProblemDocument, problem_document, without_empty
-from .schema import FORMAT_VERSION, Schema, naming
+from .problem_file import ProblemDocument, entry_of, problem_document, problem_from, without_empty
+from .schema import FORMAT_VERSION, Schema, naming, read_as, schema_of
 
-
-class ExchangerEntry(Schema):
-    name: str
-    hot: str
-    cold: str
-    duty_kw: float
-    area_m2: float | None = None
-    type: ExchangerType | None = None
-    shells: int | None = None
-    cleanliness: float | None = None
-    bypass: Kind | None = None
+_Exchanger: Any = read_as(Exchanger, schema_of(Exchanger, "rating"))
 
 
 class BranchEntry(Schema):
@@ -38,7 +27,7 @@ class SplitEntry(Schema):
 class NetworkDocument(Schema):
     format_version: int = FORMAT_VERSION
     problem: ProblemDocument
-    exchangers: list[ExchangerEntry]
+    exchangers: list[_Exchanger]
     paths: dict[str, list[str | SplitEntry]]
     total_annual_cost: float | None = None
     cautions: list[str] | None = None
@@ -52,8 +41,8 @@ def load_network(path: FilePath) -> Network:
             raise InputError("this is a problem file; a network file has problem, exchangers and paths")
         parsed = NetworkDocument.parse(document)
         return Network(
-            with_cautions(parsed.problem.build(), parsed.cautions or ()),
-            tuple(Exchanger(**entry.model_dump()) for entry in parsed.exchangers),
+            with_cautions(problem_from(parsed.problem), parsed.cautions or ()),
+            tuple(parsed.exchangers),
             {stream: _path(entries) for stream, entries in parsed.paths.items()},
             parsed.total_annual_cost,
         )
@@ -68,14 +57,11 @@ def network_document(network: Network) -> dict[str, Any]:
     document = {
         "format_version": FORMAT_VERSION,
         "problem": problem_document(network.problem),
-        "exchangers": [
-            without_empty(**{key: getattr(unit, key) for key in ExchangerEntry.model_fields})
-            for unit in network.exchangers
-        ],
+        "exchangers": [entry_of(unit, rating=None) for unit in network.exchangers],
         "paths": {stream: _path_entries(path) for stream, path in network.paths.items()},
     }
     cautions = [str(note) for note in network.problem.assumptions if isinstance(note, Caution)]
-    return document | without_empty(total_annual_cost=network.total_annual_cost, cautions=cautions)
+    return document | without_empty({"total_annual_cost": network.total_annual_cost, "cautions": cautions})
 
 
 def _path(entries: list[str | SplitEntry]) -> Path:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +16,9 @@ from ..model.stream import Kind, Stream
 from ..model.temperature import TemperatureUnit, from_kelvin, to_kelvin
 from ..model.utility import Utility
 from .documents import read_document, to_json
-from .schema import FORMAT_VERSION, Schema, naming
+from .schema import FORMAT_VERSION, Schema, naming, read_as, schema_of
 
 _ENDS = ("t_supply", "t_target")
-_UTILITY_LAWS = ("exchanger_cost", "furnace_cost")
-_PLAIN = ("name", "source", "best_published", "temperature_unit", "dt_min", "min_approach")
-_LIMITS = (
-    "max_units",
-    "max_splits",
-    "min_duty_kw",
-    "min_branch_fraction",
-    "max_overshoot",
-    "approaches",
-    "distances_m",
-    "zone_distance_m",
-)
 
 
 class CostLawEntry(Schema):
@@ -41,14 +30,10 @@ class CostLawEntry(Schema):
     max_size: float | None = None
     fixed_every: float | None = None
     break_size: float | None = None
-    beyond: CostLawEntry | None = None
-
-    def build(self) -> CostLaw:
-        return CostLaw(**self.model_dump(exclude={"beyond"}), beyond=_law(self.beyond))
+    beyond: Law | None = None
 
 
-def _law(entry: CostLawEntry | None) -> CostLaw | None:
-    return entry.build() if entry else None
+Law: Any = read_as(CostLaw, CostLawEntry)
 
 
 class StreamEntry(Schema):
@@ -77,90 +62,39 @@ class StreamEntry(Schema):
         return Stream(self.name, *ends, self.cp_kw_k, duty_kw=self.duty_kw, **extras)
 
 
-class UtilityEntry(Schema):
-    name: str
-    kind: Kind
-    t_supply: float | None = None
-    t_target: float | None = None
-    h_kw_m2k: float | None = None
-    price_per_kw_year: float = 0.0
-    exchanger_cost: CostLawEntry | None = None
-    furnace_cost: CostLawEntry | None = None
-    material: str | None = None
-    dt_contribution: float | None = None
-    cap_kw: float | None = None
-    soft_target: bool = False
-    price_per_mwh: float | None = None
-    hours_per_year: float | None = None
-    co2_kg_per_mwh: float | None = None
-
-    def build(self, unit: TemperatureUnit, hours_per_year: float | None) -> Utility:
-        given = dict(self)
-        given |= {key: to_kelvin(given[key], unit) for key in _ENDS if given[key] is not None}
-        given |= {key: _law(given[key]) for key in _UTILITY_LAWS}
-        if self.hours_per_year is None:
-            given["hours_per_year"] = hours_per_year
-        return Utility(**given)
+_LAW = Law | None, None
+_Utility: Any = schema_of(Utility, exchanger_cost=_LAW, furnace_cost=_LAW, price_per_mwh=(float | None, None))
+_Rule: Any = read_as(MatchRule, schema_of(MatchRule, exchanger_cost=_LAW))
+ProblemDocument: Any = schema_of(
+    Problem,
+    format_version=(int, FORMAT_VERSION),
+    temperature_unit=(TemperatureUnit, ...),
+    streams=(list[StreamEntry], ...),
+    utilities=(list[_Utility] | None, None),
+    exchanger_cost=_LAW,
+    shell_and_tube=(read_as(ShellAndTube) | None, None),
+    match_rules=(list[_Rule] | None, None),
+    material_costs=(dict[str, Law] | None, None),
+    assumptions=(list[str] | None, None),
+    hours_per_year=(float | None, None),
+)
 
 
-class ShellAndTubeEntry(Schema):
-    xp: float = 0.9
-    max_area_m2: float | None = None
+def problem_from(parsed: Any) -> Problem:
+    """The problem in a ``ProblemDocument``, in K."""
+    given = {key: value for key, value in parsed if value is not None and key != "format_version"}
+    unit, hours = parsed.temperature_unit, given.pop("hours_per_year", None)
+    given["streams"] = [entry.build(unit) for entry in parsed.streams]
+    given["utilities"] = [_utility(entry, unit, hours) for entry in parsed.utilities or ()]
+    given["material_costs"] = parsed.material_costs or None
+    return Problem(**given)
 
 
-class MatchRuleEntry(Schema):
-    hot: str
-    cold: str
-    forbidden: bool = False
-    required: bool = False
-    min_duty_kw: float | None = None
-    exchanger_cost: CostLawEntry | None = None
-    min_approach: float | None = None
-
-    def build(self) -> MatchRule:
-        plain = self.model_dump(exclude={"exchanger_cost"})
-        return MatchRule(**plain, exchanger_cost=_law(self.exchanger_cost))
-
-
-class ProblemDocument(Schema):
-    format_version: int = FORMAT_VERSION
-    name: str = ""
-    source: str = ""
-    best_published: dict[str, Any] | None = None
-    assumptions: list[str] | None = None
-    temperature_unit: TemperatureUnit
-    dt_min: float | None = None
-    min_approach: float | None = None
-    streams: list[StreamEntry]
-    utilities: list[UtilityEntry] | None = None
-    exchanger_cost: CostLawEntry | None = None
-    shell_and_tube: ShellAndTubeEntry | None = None
-    match_rules: list[MatchRuleEntry] | None = None
-    material_costs: dict[str, CostLawEntry] | None = None
-    split_cost: float = 0.0
-    max_units: int | None = None
-    max_splits: int | None = None
-    min_duty_kw: float | None = None
-    min_branch_fraction: float | None = None
-    max_overshoot: float | None = None
-    approaches: dict[str, float] | None = None
-    piping_cost: float = 0.0
-    distances_m: dict[str, float] | None = None
-    zone_distance_m: float | None = None
-    hours_per_year: float | None = None
-
-    def build(self) -> Problem:
-        unit, shells = self.temperature_unit, self.shell_and_tube
-        return Problem(
-            [entry.build(unit) for entry in self.streams],
-            [entry.build(unit, self.hours_per_year) for entry in self.utilities or ()],
-            exchanger_cost=_law(self.exchanger_cost),
-            shell_and_tube=ShellAndTube(**shells.model_dump()) if shells else None,
-            assumptions=self.assumptions or (),
-            match_rules=[entry.build() for entry in self.match_rules or ()],
-            material_costs={key: law.build() for key, law in (self.material_costs or {}).items()} or None,
-            **{key: getattr(self, key) for key in (*_PLAIN, *_LIMITS, "split_cost", "piping_cost")},
-        )
+def _utility(entry: Any, unit: TemperatureUnit, hours_per_year: float | None) -> Utility:
+    given = {key: value for key, value in entry if value is not None}
+    given.setdefault("hours_per_year", hours_per_year)
+    given |= {key: to_kelvin(given[key], unit) for key in _ENDS if key in given}
+    return Utility(**given)
 
 
 def load_problem(path: FilePath) -> Problem:
@@ -170,7 +104,7 @@ def load_problem(path: FilePath) -> Problem:
         if "exchangers" in document and isinstance(document.get("problem"), dict):
             version = {"format_version": document.get("format_version", FORMAT_VERSION)}
             document = version | document["problem"]
-        return ProblemDocument.parse(document).build()
+        return problem_from(ProblemDocument.parse(document))
 
 
 def save_problem(problem: Problem, path: FilePath) -> None:
@@ -183,59 +117,47 @@ def save_problem(problem: Problem, path: FilePath) -> None:
 def problem_document(problem: Problem) -> dict[str, Any]:
     # Differences, CP and h are per kelvin, so saved temperatures use a degree of the same size.
     unit: TemperatureUnit = "K" if problem.temperature_unit == "K" else "C"
-    return without_empty(
-        name=problem.name,
-        source=problem.source,
+    return entry_of(
+        problem,
         temperature_unit=unit,
-        dt_min=problem.dt_min,
-        min_approach=problem.min_approach,
         streams=[_stream_entry(stream, unit) for stream in problem.streams],
         utilities=[_utility_entry(utility, unit) for utility in problem.utilities],
-        exchanger_cost=_law_entry(problem.exchanger_cost),
-        shell_and_tube=problem.shell_and_tube and without_empty(**asdict(problem.shell_and_tube)),
-        match_rules=[_rule_entry(rule) for rule in problem.match_rules],
-        material_costs={key: _law_entry(law) for key, law in (problem.material_costs or {}).items()} or None,
         split_cost=problem.split_cost or None,
-        **{key: getattr(problem, key) for key in _LIMITS},
         piping_cost=problem.piping_cost or None,
         assumptions=[note for note in problem.assumptions if not isinstance(note, Caution)],
-        best_published=problem.best_published and dict(problem.best_published),
     )
 
 
-def without_empty(**entries: Any) -> dict[str, Any]:
-    return {key: value for key, value in entries.items() if value not in (None, "", [])}
+def entry_of(item: Any, **changes: Any) -> dict[str, Any]:
+    """The fields of a dataclass as JSON, with these changes. What is empty or switched off is left out."""
+    return without_empty({each.name: getattr(item, each.name) for each in fields(item)} | changes)
 
 
-def _law_entry(law: CostLaw | None) -> dict[str, Any] | None:
-    if law is None:
-        return None
-    options = law.options() | {"beyond": _law_entry(law.beyond)}
-    return without_empty(fixed=law.fixed, coefficient=law.coefficient, exponent=law.exponent, **options)
+def without_empty(entries: dict[str, Any]) -> dict[str, Any]:
+    plain = ((key, _plain(value)) for key, value in entries.items())
+    return {key: value for key, value in plain if value is not False and value not in (None, "", [])}
 
 
-def _rule_entry(rule: MatchRule) -> dict[str, Any]:
-    flags = {"forbidden": rule.forbidden or None, "required": rule.required or None}
-    return without_empty(**asdict(rule) | flags | {"exchanger_cost": _law_entry(rule.exchanger_cost)})
+def _plain(value: Any) -> Any:
+    if isinstance(value, CostLaw):
+        return entry_of(value, per_shell=value.per_shell or None)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return entry_of(value) if is_dataclass(value) else value
 
 
 def _stream_entry(stream: Stream, unit: TemperatureUnit) -> dict[str, Any]:
     curve = [[from_kelvin(t, unit), heat] for t, heat in stream.curve]
     line = {"t_supply": curve[0][0], "t_target": curve[-1][0], "duty_kw": stream.duty_kw}
     h = stream.h_kw_m2k
-    return without_empty(
-        name=stream.name,
-        kind=stream.kind,
-        **(line if len(curve) == 2 else {"curve": curve}),
-        h_kw_m2k=h and (h[0] if len(set(h)) == 1 else list(h)),
-        soft_target=stream.soft_target or None,
-        dt_contribution=stream.dt_contribution,
-        material=stream.material,
-        zone=stream.zone,
-    )
+    entry = {"name": stream.name, "kind": stream.kind, **(line if len(curve) == 2 else {"curve": curve})}
+    entry["h_kw_m2k"] = h and (h[0] if len(set(h)) == 1 else h)
+    marks = ("soft_target", "dt_contribution", "material", "zone")
+    return without_empty(entry | {key: getattr(stream, key) for key in marks})
 
 
 def _utility_entry(utility: Utility, unit: TemperatureUnit) -> dict[str, Any]:
-    laws = {key: _law_entry(getattr(utility, key)) for key in _UTILITY_LAWS}
-    entry = without_empty(**asdict(utility) | laws | {"soft_target": utility.soft_target or None})
+    entry = entry_of(utility)
     return entry | {key: from_kelvin(entry[key], unit) for key in _ENDS if key in entry}

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from dataclasses import MISSING, fields
+from typing import Annotated, Any, Self, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, create_model, model_validator
 
 from ..model.errors import InputError, did_you_mean
 
@@ -12,7 +13,7 @@ FORMAT_VERSION = 1
 
 
 class Schema(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -39,6 +40,18 @@ class Schema(BaseModel):
             cause = fault["msg"].removeprefix("Value error, ")
             place = _place(document, fault["loc"], fault["type"] == "missing")
             raise InputError(f"{place}: {cause}" if place else cause) from None
+
+
+def schema_of(kind: type, *without: str, **others: tuple[Any, Any]) -> Any:
+    """A key for each field of a dataclass. ``others`` add or replace keys, each as (type, default)."""
+    types, own = get_type_hints(kind), (each for each in fields(kind) if each.name not in without)
+    keys: Any = {f.name: (types[f.name], ... if f.default is MISSING else f.default) for f in own}
+    return create_model(kind.__name__, __base__=Schema, **keys | others)
+
+
+def read_as(kind: type, schema: Any = None) -> Any:
+    """The type of an entry that becomes a ``kind`` once it has passed the schema, by default its own."""
+    return Annotated[schema or schema_of(kind), AfterValidator(lambda entry: kind(**dict(entry)))]
 
 
 def _holds_flag(value: Any) -> bool:

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import pinch_idaes as pi
-from pinch_idaes.files.problem_file import ProblemDocument, problem_document
+from pinch_idaes.files.problem_file import ProblemDocument, problem_document, problem_from
 from pinch_idaes.files.retrofit_costs_file import load_retrofit_costs
 from support import PROBLEMS, SAMPLES, curved_streams, independent_cost
 
@@ -47,7 +47,7 @@ def test_saving_loses_nothing(path, tmp_path):
 
 @given(curved_streams())
 def test_any_streams_come_back_from_their_document(streams):
-    again = ProblemDocument.parse(json.loads(json.dumps(problem_document(pi.Problem(streams))))).build()
+    again = problem_from(ProblemDocument.parse(json.loads(json.dumps(problem_document(pi.Problem(streams))))))
     for old, new in zip(streams, again.streams, strict=True):
         assert new.kind == old.kind and sum(new.curve, ()) == pytest.approx(sum(old.curve, ()))
 

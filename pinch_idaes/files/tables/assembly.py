@@ -8,6 +8,7 @@ from ...model.assumptions import COOLING_PRICE, HEATING_PRICE
 from ...model.errors import InputError
 from ...model.stream import Kind, Stream
 from ...model.utility import Utility
+from ..schema import naming
 from .account import Account
 from .rows import Line
 
@@ -127,7 +128,7 @@ def _stream(group: list[Line], kind: Kind, name: str) -> Stream:
         moved += line.duty_kw
         points.append((line.t_target, moved))
         films += [h] if (h := line.extras.get("h")) else films[-1:]
-    try:
+    with naming(group[0].place):
         return Stream.from_curve(
             name,
             points,
@@ -138,8 +139,6 @@ def _stream(group: list[Line], kind: Kind, name: str) -> Stream:
             material=_only_one(group, "material"),
             zone=group[0].extras.get("zone"),
         )
-    except InputError as error:
-        raise InputError(f"{group[0].place}: {error}") from None
 
 
 def _only_one(group: list[Line], role: str) -> Any:

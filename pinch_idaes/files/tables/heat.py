@@ -77,7 +77,7 @@ def _add_flow(values: Values, row: DataRow, span: float, found: dict[str, float]
         found["flow"] = 0.0
     if not (latent := abs(values.number(row, "latent") or 0.0)):
         return 0.0
-    column, place = values.columns["latent"], values.block.sheet.place(row.number)
+    column = values.columns["latent"]
     if not (column.unit and column.unit.measure == "duty"):
         if "duty" in found and (flow is None or not column.sure):
             return 0.0
@@ -92,7 +92,7 @@ def _add_flow(values: Values, row: DataRow, span: float, found: dict[str, float]
     if not found:
         found["flow" if "flow" in values.columns else "latent"] = 0.0
         if span > 1:
-            values.account.warn("Only the latent heat is counted, for want of a specific heat", place)
+            values.account.warn("Only the latent heat is counted, for want of a specific heat", row.place)
     return latent
 
 
@@ -116,5 +116,5 @@ def _agreed(values: Values, row: DataRow, found: dict[str, float]) -> float:
             cause = f"{_CALLED[best]} is {found[best]:g} kW, but {_CALLED[role]} is {kw:g} kW"
             raise values.error(best, cause)
         remark = f"'{columns[best].header}' is used, though '{columns[role].header}' gives another heat"
-        values.account.warn(remark, values.block.sheet.place(row.number))
+        values.account.warn(remark, row.place)
     return found[best]

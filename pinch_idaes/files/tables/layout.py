@@ -26,6 +26,7 @@ class DataRow(NamedTuple):
     """``section`` is the last title that spoke of hot, cold or utilities, and ``period`` of a period."""
 
     number: int
+    place: str
     cells: Row
     section: str
     period: str
@@ -310,13 +311,13 @@ class Layout:
         return bool(is_plain) or all(cell_at(row, index) == "" for index in self._ends)
 
     def _add(self, block: Block, number: int, row: Row) -> None:
-        width = block.columns[-1].index + 1
+        width, place = block.columns[-1].index + 1, self._sheet.place(number)
         if self._sheet.separator and not self._sheet.is_turned and looks_numeric(cell_at(row, width)):
             raise InputError(
-                f"{self._sheet.place(number)} has {len(row)} cells under {width} headers. "
+                f"{place} has {len(row)} cells under {width} headers. "
                 "A name or a number may hold the separator; put it in quotation marks"
             )
-        block.rows.append(DataRow(number, row, self._section, self._period))
+        block.rows.append(DataRow(number, place, row, self._section, self._period))
         self._after_gap, self._titles = False, []
 
     def _refuse_if_streams(self, place: str) -> None:

@@ -67,26 +67,25 @@ class RowReader:
     def lines(self) -> list[Line]:
         lines: list[Line] = []
         for row in self._values.block.rows:
-            place, name = self._values.block.sheet.place(row.number), self._values.text(row, self._name_role)
-            marking = _UNMARKED
+            name, marking = self._values.text(row, self._name_role), _UNMARKED
             try:
                 for role in self._groups:
                     self._enter_group(row, role)
-                if not self._is_on(row, place):
+                if not self._is_on(row):
                     continue
-                marking = self._marking(row, name, place)
-                if line := self._line(place, name, row, marking, lines[-1] if lines else None):
+                marking = self._marking(row, name)
+                if line := self._line(name, row, marking, lines[-1] if lines else None):
                     lines.append(line)
                 else:
-                    self._account.note("Streams with no flow or heat are left out", place)
+                    self._account.note("Streams with no flow or heat are left out", row.place)
             except InputError as error:
-                cause = f"{place}{f' ({name})' if name else ''}, {error}"
+                cause = f"{row.place}{f' ({name})' if name else ''}, {error}"
                 if not marking.is_utility:
                     raise InputError(cause) from None
                 self._account.cost_faults.append(cause)
         return lines
 
-    def _line(self, place: str, name: str, row: DataRow, marking: Marking, last: Line | None) -> Line | None:
+    def _line(self, name: str, row: DataRow, marking: Marking, last: Line | None) -> Line | None:
         """None for an idle stream."""
         values, is_utility = self._values, marking.is_utility
         try:
@@ -106,8 +105,8 @@ class RowReader:
             raise values.error("latent", cause)
         kind, period = self._kind(marking, *ends), self._groups.get("period", row.period)
         period = "" if period and compact(period) in CELLS["always"] else period
-        extras = self._extras(row, place, marking) if self._has_extras else {}
-        return Line(place, name, kind, is_utility, *ends, heat.total_kw, heat.sign, period, extras)
+        extras = self._extras(row, marking) if self._has_extras else {}
+        return Line(row.place, name, kind, is_utility, *ends, heat.total_kw, heat.sign, period, extras)
 
     def _ends(self, row: DataRow, name: str, is_utility: bool, previous: Line | None) -> tuple[float, float]:
         t_supply, t_target = self._values.temperature(row, "supply"), self._values.temperature(row, "target")
@@ -140,13 +139,13 @@ class RowReader:
             raise self._values.error("type", cause)
         return found
 
-    def _marking(self, row: DataRow, name: str, place: str) -> Marking:
+    def _marking(self, row: DataRow, name: str) -> Marking:
         """What the type cells say; then the title above the row; then, without heat, its name."""
         values = self._values
         has_heat = not all(is_blank(values.cell(row, role)) for role in self._heats)
         text = " ".join(self._type(row, role) for role in self._types).strip()
         if has_heat and not text and "util" in name.casefold() and ideas(name) in _UTILITY_NAMES:
-            self._account.warn("Taken for utilities, by their names", f"{place} ({name})")
+            self._account.warn("Taken for utilities, by their names", f"{row.place} ({name})")
             text = name
         if has_heat and not (text or row.section or self._heading or self._all_utilities):
             return _UNMARKED
@@ -162,7 +161,7 @@ class RowReader:
         if is_utility or not has_heat:
             named = kind_in(name) or _UNMARKED
             if not is_utility and (found.is_both or found.medium or named.medium or named.is_utility):
-                self._account.note("Taken for utilities, as they have no heat", f"{place} ({name})")
+                self._account.note("Taken for utilities, as they have no heat", f"{row.place} ({name})")
                 is_utility = True
             medium = found.medium or named.medium or named.service or named.kind
             found = found._replace(is_utility=is_utility, medium=medium)
@@ -174,16 +173,17 @@ class RowReader:
         answer = answer_in(text) if "utility" in column.said else None
         return text if answer is None else column.header * answer
 
-    def _is_on(self, row: DataRow, place: str) -> bool:
+    def _is_on(self, row: DataRow) -> bool:
         for role in self._switches:
             text, header = self._values.text(row, role), self._columns[role].header
             answer = role == "active" and not self._blank_is_off if is_blank(text) else answer_in(text)
             if answer is None:
                 raise self._values.error(role, f"expected yes or no, not '{text}'")
             if role == "active" and is_blank(text):
-                self._account.warn(f"A blank under '{header}' counts as {'yes' if answer else 'no'}", place)
+                meaning = "yes" if answer else "no"
+                self._account.warn(f"A blank under '{header}' counts as {meaning}", row.place)
             if answer != (role == "active"):
-                self._account.note(f"Switched off by '{header}'", place)
+                self._account.note(f"Switched off by '{header}'", row.place)
                 return False
         return True
 
@@ -193,7 +193,7 @@ class RowReader:
         else:
             self._account.note(f"A blank under '{self._columns[role].header}' repeats the cell above it.")
 
-    def _extras(self, row: DataRow, place: str, marking: Marking) -> dict[str, Any]:
+    def _extras(self, row: DataRow, marking: Marking) -> dict[str, Any]:
         values = self._values
         if values.text(row, "format_version") not in ("", str(FORMAT_VERSION)):
             raise values.error("format_version", "this version needs a newer pinch-idaes")
@@ -203,16 +203,16 @@ class RowReader:
         extras: dict[str, Any] = {"soft": is_soft, "zone": self._groups.get("zone") or None}
         extras |= {role: values.number(row, role) for role in ("contribution", "dt_min")}
         for role in ("h", "hours", *(("limit", "co2") if marking.is_utility else ())):
-            extras[role] = self._for_costs(values.amount, row, role, place)
-        extras["material"] = self._for_costs(values.text, row, "material", place) or None
-        if marking.is_utility and (price := self._for_costs(values.quantity, row, "price", place)):
+            extras[role] = self._for_costs(values.amount, row, role)
+        extras["material"] = self._for_costs(values.text, row, "material") or None
+        if marking.is_utility and (price := self._for_costs(values.quantity, row, "price")):
             extras["price_per_kj" if price[1].basis else "price"] = price[0] * price[1].size
         return extras | {"both": marking.is_both}
 
-    def _for_costs(self, read: Callable[[DataRow, str], Any], row: DataRow, role: str, place: str) -> Any:
+    def _for_costs(self, read: Callable[[DataRow, str], Any], row: DataRow, role: str) -> Any:
         """A cell on which the heat does not depend."""
         try:
             return read(row, role)
         except InputError as error:
-            self._account.cost_faults.append(f"{place}, {error}")
+            self._account.cost_faults.append(f"{row.place}, {error}")
             return None
