@@ -84,14 +84,23 @@ def run(
     source = model if isinstance(model, Study) else Flowsheet(model, choices)
     if dt_min is not None:
         require_number("dt_min", dt_min, least=0)
-        source.dt_min = dt_min
-    study, base = (source, None) if isinstance(source, Study) else (source.study(), source)
-    study.solver_options |= solver_options or {}
+    study, base = prepared_study(source, dt_min, solver_options or {})
     found = optimize_process(study, base, global_search=global_search, seed=seed)
     design_networks(found, {"time_s": time_s, "seed": seed, "workers": workers}, write_back=write_back)
     for text in found.warnings:
         warn(text, stacklevel=2)
     return Run(**vars(found))
+
+
+def prepared_study(
+    source: Study | Flowsheet, dt_min: float | None, solver_options: Mapping[str, Any]
+) -> tuple[Study, Flowsheet | None]:
+    """The study with these settings, and the plain flowsheet that it was made from, if any."""
+    if dt_min is not None:
+        source.dt_min = dt_min
+    study, base = (source, None) if isinstance(source, Study) else (source.study(), source)
+    study.solver_options |= solver_options
+    return study, base
 
 
 def documents(found: Findings) -> dict[str, Any]:

@@ -8,8 +8,9 @@ import pkgutil
 import sys
 import warnings
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from importlib import import_module
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, NoReturn, get_type_hints
 
 import typer
 
@@ -17,12 +18,11 @@ from ..model.errors import InputError, PinchError
 from ..model.limits import limits_of
 from ..report.presenter import Units
 from . import commands
-from .flowsheet_flags import with_parameters
+from .inputs import TableInput
 from .output import Answer, deliver
 from .terminal import say, stdout_to_stderr, tolerate_any_encoding
 
 _UNITS_HELP = "What tables and reports show. si: kW, or MW for a large plant. us: °F, MMBtu/h and ft²."
-_UnitsFlag = Annotated[Units, typer.Option(case_sensitive=False, help=_UNITS_HELP)]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -60,17 +60,34 @@ def _overview(
     """
 
 
-def _guarded(name: str, function: Callable[..., Answer]) -> Callable[..., Answer]:
-    @functools.wraps(function)
-    def guarded(units: Units = Units.SI, **options: Any) -> NoReturn:
+def _guarded(name: str, command: Callable[..., Answer]) -> Callable[..., NoReturn]:
+    """The command for Typer: with the flags that all share, and a flag for each field of a dataclass."""
+    own = _parameters(command)
+    groups = {p.name: _parameters(p.annotation) for p in own if is_dataclass(p.annotation)}
+
+    def answer_to(options: dict[str, Any]) -> Answer:
+        for group in (p for p in own if p.name in groups):
+            options[group.name] = group.annotation(
+                **{f.name: options.pop(f.name) for f in groups[group.name]}
+            )
+        answer, source = command(**options), options.get("source")
+        return source.with_account(answer) if isinstance(source, TableInput) else answer
+
+    def guarded(
+        as_json: Annotated[
+            bool, typer.Option("--json", help="Print one JSON document in place of tables.")
+        ] = False,
+        units: Annotated[Units, typer.Option(case_sensitive=False, help=_UNITS_HELP)] = Units.SI,
+        **options: Any,
+    ) -> NoReturn:
         logging.disable(logging.INFO)
         warn = functools.cache(functools.partial(say, "warning"))  # each only once
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: warn(str(message))
                 with stdout_to_stderr(), limits_of(name):
-                    answer = function(**options)
-                exit_code = deliver(answer, warn, as_json=options.get("as_json", False), units=units)
+                    answer = answer_to(options)
+                exit_code = deliver(answer, warn, as_json=as_json, units=units)
         except (Exception, SystemExit) as error:
             # When the reader of stdout has gone, Typer or Rich ends quietly.
             unread = any(isinstance(each, BrokenPipeError) for each in (error, error.__context__))
@@ -82,9 +99,17 @@ def _guarded(name: str, function: Callable[..., Answer]) -> Callable[..., Answer
             logging.disable(logging.NOTSET)
         raise typer.Exit(exit_code)
 
-    flag = inspect.Parameter("units", inspect.Parameter.KEYWORD_ONLY, default=Units.SI, annotation=_UnitsFlag)
-    parameters = [*inspect.signature(function, eval_str=True).parameters.values(), flag]
-    return with_parameters(guarded, sorted(parameters, key=lambda p: p.kind))
+    flags = [flag for p in own for flag in groups.get(p.name, [p])] + _parameters(guarded)
+    guarded.__doc__, guarded.__dict__["__signature__"] = command.__doc__, inspect.Signature(flags)
+    guarded.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    return guarded
+
+
+def _parameters(taker: Any) -> list[inspect.Parameter]:
+    """The named parameters of a function or dataclass, as keywords with their annotations evaluated."""
+    hints = get_type_hints(taker, include_extras=True)
+    named = (p for p in inspect.signature(taker).parameters.values() if p.kind is not p.VAR_KEYWORD)
+    return [p.replace(kind=p.KEYWORD_ONLY, annotation=hints[p.name]) for p in named]
 
 
 def _explained(error: BaseException) -> tuple[str, int]:

@@ -1,28 +1,13 @@
 """Operating conditions and ranges, as they are written on the command line."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 from ..model.errors import InputError, did_you_mean
 from ..model.temperature import TemperatureUnit, to_kelvin
 from .options import parse_number, split_setting
 
-_Value = TypeVar("_Value")
 _PERIOD_KEYS = ("flow", "t_supply", "t_target", "load_kw")
-
-
-def named_values(
-    settings: list[str] | None, flag: str, parse: Callable[[str, str], _Value], everyone: Iterable[str] = ()
-) -> dict[str, _Value]:
-    """``NAME=VALUE`` settings. Where ``everyone`` is given, a bare value is for all that are not named."""
-    everyone, common, named = list(everyone), {}, {}
-    for setting in settings or ():
-        if everyone and "=" not in setting:
-            common = dict.fromkeys(everyone, parse(setting, flag))
-        else:
-            name, value = split_setting(setting, flag)
-            named[name] = parse(value, f"{flag} {name}")
-    return common | named
 
 
 def parse_share(text: str, what: str) -> float:

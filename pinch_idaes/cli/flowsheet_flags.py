@@ -1,91 +1,75 @@
-"""The flags that say what to take from a user's flowsheet, and what to vary in it."""
+"""The STUDY argument, and the flags that say what to take from a user's flowsheet and what to vary in it."""
 
-import functools
-import inspect
-from collections.abc import Callable
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, get_type_hints
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.errors import InputError
+from ..model.errors import InputError, require_number
+from ..study.catalogue import load
 from ..study.choices import Choices
-from .options import parse_number, split_setting
-from .output import Answer
+from . import options
+from .options import Many, named_values, parse_number
 
-_Many = list[str] | None
+if TYPE_CHECKING:
+    from ..study.flowsheet import Flowsheet
+    from ..study.study import Study
 
-
-def _flag(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="A flowsheet's script or notebook")
+_flag = options.panel("A flowsheet's script or notebook")
+_OBJECTIVES = "A part of the model, utility_cost (the default), total_annual_cost, hot_ or cold_utility_kw."
 
 
 @dataclass(kw_only=True)
 class FlowsheetFlags:
-    model: Annotated[str | None, _flag("--model", "NAME", "The variable or function that has it.")] = None
-    utility_side: Annotated[_Many, _flag("--utility-side", "SIDE", "It carries a utility. Repeatable.")] = (
-        None
-    )
-    exclude: Annotated[_Many, _flag("--exclude", "UNIT", "Its heat is not for recovery. Repeatable.")] = None
-    soft: Annotated[_Many, _flag("--soft", "UNIT", "It may stop short of its target. Repeatable.")] = None
+    model: Annotated[str | None, _flag("NAME", "The variable or function that has it.")] = None
+    utility_side: Annotated[Many, _flag("SIDE", "It carries a utility. Repeatable.")] = None
+    exclude: Annotated[Many, _flag("UNIT", "Its heat is not for recovery. Repeatable.")] = None
+    soft: Annotated[Many, _flag("UNIT", "It may stop short of its target. Repeatable.")] = None
 
     def choices(self) -> Choices:
-        return Choices(
-            self.model, *(tuple(names or ()) for names in (self.utility_side, self.exclude, self.soft))
-        )
+        return Choices(self.model, self.utility_side or (), self.exclude or (), self.soft or ())
 
 
 @dataclass(kw_only=True)
 class LoopFlags(FlowsheetFlags):
-    vary: Annotated[_Many, _flag("--vary", "NAME=LOW:HIGH", "A fixed variable to optimise. Repeatable.")] = (
-        None
-    )
-    minimize: Annotated[
-        str | None,
-        _flag(
-            "--minimize",
-            "NAME",
-            "A part of the model, utility_cost (the default), total_annual_cost, hot_ or cold_utility_kw.",
-        ),
-    ] = None
-    maximize: Annotated[str | None, _flag("--maximize", "NAME", "Likewise.")] = None
+    vary: Annotated[Many, _flag("NAME=LOW:HIGH", "A fixed variable to optimise. Repeatable.")] = None
+    minimize: Annotated[str | None, _flag("NAME", _OBJECTIVES)] = None
+    maximize: Annotated[str | None, _flag("NAME", "Likewise.")] = None
 
     def choices(self) -> Choices:
         if self.minimize and self.maximize:
             raise InputError("give --minimize or --maximize, not both")
-        vary = {
-            name: _range(name, text) for name, text in (split_setting(v, "--vary") for v in self.vary or ())
-        }
+        vary = named_values(self.vary, "--vary", _range)
         return replace(super().choices(), vary=vary, minimize=self.minimize, maximize=self.maximize)
 
 
-def takes_choices(command: Callable[..., Answer]) -> Callable[..., Answer]:
-    """Give a command these flags. They reach it together, as its keyword ``choices``."""
-    hints = get_type_hints(LoopFlags, include_extras=True)
-    flags = [
-        flag.replace(annotation=hints[name]) for name, flag in inspect.signature(LoopFlags).parameters.items()
-    ]
-    own = [one for name, one in inspect.signature(command).parameters.items() if name != "choices"]
+@dataclass
+class StudyInput(LoopFlags):
+    study: options.StudyName
+    settings: options.Settings = None
+    concept: Annotated[str | None, typer.Option(help="The study's utility concept.")] = None
+    dt_min: options.DtMin = None
+    solver_options: options.SolverOptions = None
 
-    @functools.wraps(command)
-    def with_choices(**options: Any) -> Answer:
-        choices = LoopFlags(**{name: options.pop(name) for name in hints}).choices()
-        return command(**options, choices=choices)
+    def load(self) -> tuple[Study, Flowsheet | None]:
+        """The study, and the plain flowsheet that it was made from, if any."""
+        values = named_values(self.settings, "--set", parse_number)
+        for_solver, choices = options.parse_solver_options(self.solver_options), self.choices()
+        if self.dt_min is not None:
+            require_number("--dt-min", self.dt_min, least=0)
+        source = load(self.study, self.concept, choices)
 
-    return with_parameters(with_choices, [*own, *flags])
+        from ..workflow import prepared_study
 
-
-def with_parameters(
-    command: Callable[..., Answer], parameters: list[inspect.Parameter]
-) -> Callable[..., Answer]:
-    """Make Typer see these parameters."""
-    command.__dict__["__signature__"] = inspect.Signature(parameters)
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return command
+        study, base = prepared_study(source, self.dt_min, for_solver)
+        study.fix(values)
+        return study, base
 
 
-def _range(name: str, text: str) -> tuple[float, float]:
+def _range(text: str, what: str) -> tuple[float, float]:
     low, colon, high = text.partition(":")
     if not colon:
-        raise InputError(f"--vary takes NAME=LOW:HIGH, not '{name}={text}'")
-    return parse_number(low, f"--vary {name}"), parse_number(high, f"--vary {name}")
+        raise InputError(f"{what}: expected NAME=LOW:HIGH, not '{text}'")
+    return parse_number(low, what), parse_number(high, what)

@@ -5,61 +5,57 @@ A flag is a field of one of these classes. ``ProblemInput._with_flags`` applies 
 
 from __future__ import annotations
 
-import functools
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from ..files.exchanger_list import load_exchangers
+from ..files.network_file import load_network
+from ..files.periods import load_periods
+from ..files.problem_file import load_problem
+from ..files.schema import naming
+from ..files.table_file import is_table, read_table
 from ..files.tables.account import Account, TableOptions
+from ..files.tables.reading import Reading
+from ..hen.rating.conditions import Conditions
 from ..model.assumptions import with_defaults, with_film_coefficient
 from ..model.buildable import buildable
 from ..model.costs import CostLaw
 from ..model.errors import InputError, require_number
+from ..model.network import Network
 from ..model.problem import MatchRule, Problem
 from ..model.stream import Kind
 from ..model.temperature import to_kelvin
 from ..model.utility import Utility
 from ..report.table import Table
 from ..study.catalogue import is_code, load, users_code
-from .flowsheet_flags import FlowsheetFlags, with_parameters
-from .options import parse_number, split_setting
+from .flowsheet_flags import FlowsheetFlags
+from .options import Many, panel, parse_number, split_setting
 from .output import Answer
 
 if TYPE_CHECKING:
-    from ..files.tables.reading import Reading
-    from ..hen.rating.conditions import Conditions
-    from ..model.network import Network
     from ..study.flowsheet import Flowsheet
     from ..study.study import Study
 
-_Command = Callable[..., Answer]
 _Read = TypeVar("_Read")
-_Many = list[str] | None
-
-
-def _panel(title: str) -> Callable[[str, str, str], Any]:
-    return lambda name, metavar, text: typer.Option(name, metavar=metavar, help=text, rich_help_panel=title)
-
-
-_read, _lack, _limit = map(_panel, ("How to read a table", "What a table may lack", "An engineer's limits"))
+_read, _lack, _limit = map(panel, ("How to read a table", "What a table may lack", "An engineer's limits"))
 
 
 @dataclass
-class _TableInput(FlowsheetFlags):
+class TableInput(FlowsheetFlags):
     """Once the file is read, ``account`` is that of a table, and ``warnings`` are those of a flowsheet."""
 
     file: Path
-    temperature_unit: Annotated[str | None, _read("--temperature-unit", "C|K|F", "°C, unless given.")] = None
-    sheet: Annotated[str | None, _read("--sheet", "NAME", "The sheet of a workbook.")] = None
-    decimal: Annotated[str | None, _read("--decimal", "MARK", "Whether . or , is the decimal mark.")] = None
-    encoding: Annotated[str | None, _read("--encoding", "NAME", "The encoding of a text file.")] = None
-    column: Annotated[_Many, _read("--column", "HEADER=ROLE", "Such as flow or ignore. Repeatable.")] = None
-    hours: Annotated[float | None, _read("--hours", "H", "Running hours a year, for prices per MWh.")] = None
-    show_reading: Annotated[bool, _read("--show-reading", "", "Show the role and unit of each column.")] = (
+    temperature_unit: Annotated[str | None, _read("C|K|F", "°C, unless given.")] = None
+    sheet: Annotated[str | None, _read("NAME", "The sheet of a workbook.")] = None
+    decimal: Annotated[str | None, _read("MARK", "Whether . or , is the decimal mark.")] = None
+    encoding: Annotated[str | None, _read("NAME", "The encoding of a text file.")] = None
+    column: Annotated[Many, _read("HEADER=ROLE", "Such as flow or ignore. Repeatable.")] = None
+    hours: Annotated[float | None, _read("H", "Running hours a year, for prices per MWh.")] = None
+    show_reading: Annotated[bool, _read("", "Show the role and unit of each column.", "--show-reading")] = (
         False
     )
     account: Account = field(default_factory=Account, init=False)
@@ -67,8 +63,6 @@ class _TableInput(FlowsheetFlags):
 
     def _table_options(self, period: str | None = None) -> TableOptions | None:
         """None if the file is no table, in which case these flags must be absent."""
-        from ..files.table_file import is_table
-
         unit: Any = self.temperature_unit and self.temperature_unit.upper()
         columns = dict(split_setting(text, "--column") for text in self.column or ())
         options = TableOptions(unit, self.sheet, self.decimal, self.encoding, columns, period, self.hours)
@@ -107,15 +101,12 @@ class _TableInput(FlowsheetFlags):
 
 
 @dataclass
-class NetworkInput(_TableInput):
+class NetworkInput(TableInput):
     file: Annotated[
         Path, typer.Argument(metavar="NETWORK", help="A network file, exchanger list or flowsheet.")
     ]
 
     def load(self) -> Network:
-        from ..files.exchanger_list import load_exchangers
-        from ..files.network_file import load_network
-
         options = self._table_options()
         if is_code(self.file):
             return self._from_code(lambda flowsheet: flowsheet.network(), _network_of)
@@ -123,8 +114,6 @@ class NetworkInput(_TableInput):
 
     def load_to_design(self, dt_min: float | None) -> tuple[Problem, list[Conditions]]:
         """The file as a problem, with a table's periods. A table's warnings are among the assumptions."""
-        from ..files.periods import load_periods
-
         if not is_code(self.file):
             return load_periods(self.file, self._table_options())
         source = ProblemInput(**{f.name: getattr(self, f.name) for f in fields(self) if f.init})
@@ -133,24 +122,22 @@ class NetworkInput(_TableInput):
 
 
 @dataclass
-class ProblemInput(_TableInput):
+class ProblemInput(TableInput):
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A problem file, stream table or flowsheet.")]
-    period: Annotated[str | None, _read("--period", "NAME", "One of the table's periods.")] = None
-    h: Annotated[float | None, _lack("--h", "KW_M2K", "The film coefficient where none is given.")] = None
-    exchanger_cost: Annotated[str | None, _lack("--exchanger-cost", "A,B,C", "A + B area^C per year.")] = None
-    hot_utility: Annotated[
-        _Many, _lack("--hot-utility", "SUPPLY,TARGET,PRICE", "In the file's degrees; per kW year.")
-    ] = None
-    cold_utility: Annotated[_Many, _lack("--cold-utility", "SUPPLY,TARGET,PRICE", "Likewise.")] = None
-    min_approach: Annotated[float | None, _limit("--min-approach", "K", "The least in any exchanger.")] = None
-    approach: Annotated[_Many, _limit("--approach", "NAME=K", "Of a stream, or HOT/COLD. Repeatable.")] = None
-    min_duty: Annotated[float | None, _limit("--min-duty", "KW", "The least duty of a unit.")] = None
-    min_branch: Annotated[float | None, _limit("--min-branch", "FRACTION", "A branch's least flow.")] = None
-    max_overshoot: Annotated[float | None, _limit("--max-overshoot", "K", "Of a branch, past target.")] = None
-    piping_cost: Annotated[float | None, _limit("--piping-cost", "PRICE", "Per m and year.")] = None
-    distance: Annotated[_Many, _limit("--distance", "[A/B=]M", "Between zones. Repeatable.")] = None
+    period: Annotated[str | None, _read("NAME", "One of the table's periods.")] = None
+    h: Annotated[float | None, _lack("KW_M2K", "The film coefficient where none is given.")] = None
+    exchanger_cost: Annotated[str | None, _lack("A,B,C", "A + B area^C per year.")] = None
+    hot_utility: Annotated[Many, _lack("SUPPLY,TARGET,PRICE", "In the file's degrees; per kW year.")] = None
+    cold_utility: Annotated[Many, _lack("SUPPLY,TARGET,PRICE", "Likewise.")] = None
+    min_approach: Annotated[float | None, _limit("K", "The least in any exchanger.")] = None
+    approach: Annotated[Many, _limit("NAME=K", "Of a stream, or HOT/COLD. Repeatable.")] = None
+    min_duty: Annotated[float | None, _limit("KW", "The least duty of a unit.")] = None
+    min_branch: Annotated[float | None, _limit("FRACTION", "A branch's least flow.")] = None
+    max_overshoot: Annotated[float | None, _limit("K", "Of a branch, past target.")] = None
+    piping_cost: Annotated[float | None, _limit("PRICE", "Per m and year.")] = None
+    distance: Annotated[Many, _limit("[A/B=]M", "Between zones. Repeatable.")] = None
     buildable: Annotated[
-        bool, _limit("--buildable", "", "Fill in what is left open with sound practice.")
+        bool, _limit("", "Fill in what is left open with sound practice.", "--buildable")
     ] = False
 
     def load(self, *, complete: bool = False, dt_min: float | None = None) -> Problem:
@@ -158,8 +145,6 @@ class ProblemInput(_TableInput):
 
         ``complete`` gives a table defaults for the rest. ``dt_min`` is the command's, for ``--buildable``.
         """
-        from ..files.schema import naming
-
         reading, is_table = self._read()
         if complete:
             reading.require_costs(self.file)
@@ -172,17 +157,12 @@ class ProblemInput(_TableInput):
         return {name: self._with_flags(problem, dt_min) for name, problem in self._read()[0].problems.items()}
 
     def _read(self) -> tuple[Reading, bool]:
-        from ..files.table_file import read_table
-        from ..files.tables.reading import Reading
-
         if options := self._table_options(self.period):
             reading = read_table(self.file, options)
             self.account = reading.account
             return reading, True
         if is_code(self.file):
             return Reading({"": self._from_code(self._problem_of, self._problem_of_study)}), False
-        from ..files.problem_file import load_problem
-
         return Reading({"": load_problem(self.file)}), False
 
     def _problem_of(self, flowsheet: Flowsheet) -> Problem:
@@ -197,15 +177,11 @@ class ProblemInput(_TableInput):
         return point.problem
 
     def _with_flags(self, problem: Problem, dt_min: float | None) -> Problem:
-        added = [
-            *_utilities("hot", self.hot_utility, problem),
-            *_utilities("cold", self.cold_utility, problem),
-        ]
-        problem = replace(
-            problem, utilities=[*problem.utilities, *added], name=problem.name or self.file.stem
-        )
+        added = _utilities("hot", self.hot_utility, problem) + _utilities("cold", self.cold_utility, problem)
         law = self.exchanger_cost
         given: dict[str, Any] = {
+            "name": problem.name or self.file.stem,
+            "utilities": [*problem.utilities, *added],
             "exchanger_cost": None if law is None else CostLaw(*_three(law, "--exchanger-cost")),
             "min_approach": self.min_approach,
             "min_duty_kw": self.min_duty,
@@ -232,33 +208,7 @@ def _network_of(study: Study) -> Network:
     return existing_network(study.model, dt_min=study.dt_min)
 
 
-def _taking(source: type[_TableInput], argument: str, command: _Command) -> _Command:
-    hints = get_type_hints(source, include_extras=True)
-    file, *flags = (
-        p.replace(annotation=hints[p.name]) for p in inspect.signature(source).parameters.values()
-    )
-    own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
-    parameters = [file.replace(name=argument), *own, *flags]
-
-    @functools.wraps(command)
-    def with_input(**options: Any) -> Answer:
-        given = source(options.pop(argument), **{flag.name: options.pop(flag.name) for flag in flags})
-        return given.with_account(command(given, **options))
-
-    return with_parameters(with_input, parameters)
-
-
-def takes_problem(command: _Command) -> _Command:
-    """Give a command FILE and its flags. They reach it together, as its first argument."""
-    return _taking(ProblemInput, "file", command)
-
-
-def takes_network(command: _Command) -> _Command:
-    """Likewise for NETWORK."""
-    return _taking(NetworkInput, "network", command)
-
-
-def _utilities(kind: Kind, texts: _Many, problem: Problem) -> list[Utility]:
+def _utilities(kind: Kind, texts: Many, problem: Problem) -> list[Utility]:
     utilities = []
     for number, text in enumerate(texts or (), 1):
         supply, target, price = _three(text, f"--{kind}-utility")

@@ -1,40 +1,39 @@
 """Arguments and options that several commands share."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
 
+from ..files.results_folder import ResultsFolder
 from ..model.errors import InputError, require_number
 
-if TYPE_CHECKING:
-    from ..files.results_folder import ResultsFolder
-
+_Value = TypeVar("_Value")
+Many = list[str] | None
 StudyName = Annotated[
     str,
     typer.Argument(metavar="STUDY", help="A bundled study, such as nitric-acid, or your script or notebook."),
 ]
-Concept = Annotated[str | None, typer.Option(help="The study's utility concept.")]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Fix a parameter. Repeatable.")
-]
+Settings = Annotated[Many, typer.Option("--set", metavar="NAME=VALUE", help="Fix a parameter. Repeatable.")]
 DtMin = Annotated[
     float | None, typer.Option("--dt-min", metavar="K", help="The minimum approach for targets.")
 ]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The folder for the files written.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of tables.")]
 Seed = Annotated[int, typer.Option(min=0, help="The seed of every random search.")]
-Seconds = Annotated[float, typer.Option("--time", metavar="SECONDS", help="The time for the network search.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="How many cores to use. All, unless given.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on.")]
 SolverOptions = Annotated[
-    list[str] | None,
-    typer.Option("--solver-option", metavar="NAME=VALUE", help="Such as max_iter=500. Repeatable."),
+    Many, typer.Option("--solver-option", metavar="NAME=VALUE", help="Such as max_iter=500. Repeatable.")
 ]
+
+
+def panel(title: str) -> Callable[..., Any]:
+    """Makes options, each from its metavar and help, that ``--help`` shows together under a title."""
+    return lambda metavar, text, *names: typer.Option(
+        *names, metavar=metavar, help=text, rich_help_panel=title
+    )
 
 
 def split_setting(text: str, flag: str) -> tuple[str, str]:
@@ -42,6 +41,20 @@ def split_setting(text: str, flag: str) -> tuple[str, str]:
     if not (equals and name.strip()):
         raise InputError(f"{flag} takes NAME=VALUE, not '{text}'")
     return name.strip(), value
+
+
+def named_values(
+    settings: Many, flag: str, parse: Callable[[str, str], _Value], everyone: Iterable[str] = ()
+) -> dict[str, _Value]:
+    """``NAME=VALUE`` settings. Where ``everyone`` is given, a bare value is for all that are not named."""
+    everyone, common, named = list(everyone), {}, {}
+    for setting in settings or ():
+        if everyone and "=" not in setting:
+            common = dict.fromkeys(everyone, parse(setting, flag))
+        else:
+            name, value = split_setting(setting, flag)
+            named[name] = parse(value, f"{flag} {name}")
+    return common | named
 
 
 def parse_number(text: str, what: str) -> float:
@@ -53,33 +66,25 @@ def parse_number(text: str, what: str) -> float:
     return number
 
 
-def parse_settings(settings: list[str] | None) -> dict[str, float]:
-    pairs = (split_setting(setting, "--set") for setting in settings or ())
-    return {name: parse_number(value, f"--set {name}") for name, value in pairs}
+def parse_solver_options(texts: Many) -> dict[str, int | float | str]:
+    return named_values(texts, "--solver-option", _option_value)
 
 
-def parse_solver_options(texts: list[str] | None) -> dict[str, int | float | str]:
-    pairs = (split_setting(text, "--solver-option") for text in texts or ())
-    return {name: _option_value(name, value.strip()) for name, value in pairs}
-
-
-def _option_value(name: str, text: str) -> int | float | str:
-    if not text:
-        raise InputError(f"--solver-option {name} has no value")
+def _option_value(text: str, what: str) -> int | float | str:
+    if not (text := text.strip()):
+        raise InputError(f"{what} has no value")
     with suppress(ValueError):
         return int(text)
     try:
         float(text)
     except ValueError:
         return text
-    return parse_number(text, f"--solver-option {name}")
+    return parse_number(text, what)
 
 
 def open_results(
     out: Path | None, source: str | Path, *also_read: str | Path | None, writes: Iterable[str] = ()
 ) -> ResultsFolder:
     """The folder of ``--out``, or else one named after ``source``, checked before any long work is done."""
-    from ..files.results_folder import ResultsFolder
-
     reads = [file for file in (source, *also_read) if file]
     return ResultsFolder(out or f"{Path(source).stem}-results", writes, reads)

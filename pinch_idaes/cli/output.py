@@ -1,7 +1,5 @@
 """What a command answers, how that is saved and printed, and progress on stderr."""
 
-from __future__ import annotations
-
 import shlex
 import sys
 import tempfile
@@ -14,6 +12,7 @@ from typing import Any
 
 from ..files.documents import to_json
 from ..files.results_folder import ResultsFolder
+from ..files.schema import FORMAT_VERSION
 from ..model.errors import InputError
 from ..model.progress import Progress
 from ..report.page import Report
@@ -96,7 +95,7 @@ def _saved(answer: Answer, save: Save) -> Answer:
 
 def _show(answer: Answer, present: Presenter, *, as_json: bool) -> None:
     if as_json:
-        sys.stdout.write(to_json(answer.document, ascii_only=True))
+        sys.stdout.write(to_json({"format_version": FORMAT_VERSION} | answer.document, ascii_only=True))
         return
     print_answer(present(answer.summary), present(answer.tables))
     for path in answer.files:

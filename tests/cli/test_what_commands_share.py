@@ -44,7 +44,7 @@ def test_an_answer_that_cannot_be_saved_is_printed_and_kept_elsewhere(tmp_path, 
     (tmp_path / "out").touch()
     assert deliver(Answer({"cost": 1}, [], save=save), print, as_json=True) == 2
     printed = capsys.readouterr()
-    assert json.loads(printed.out) == {"cost": 1}
+    assert json.loads(printed.out) == {"format_version": 1, "cost": 1}
     (kept,) = tmp_path.glob("*/network.json")
     assert "cannot be written" in printed.err and str(kept.parent) in printed.err
 
@@ -69,7 +69,7 @@ def test_only_the_answer_reaches_stdout():
     script = """
 import atexit, ctypes, os, sys
 from pinch_idaes.cli import app, output
-def noisy(**options):
+def noisy():
     os.system("echo child")
     ctypes.CDLL(None).puts(b"buffered")
     print("python", file=sys.__stdout__)
@@ -81,7 +81,7 @@ except app.typer.Exit:
     pass
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert json.loads(done.stdout) == {"answer": 42}
+    assert json.loads(done.stdout) == {"format_version": 1, "answer": 42}
     assert set(done.stderr.split()) == {"child", "buffered", "python", "late"}
 
 

@@ -1,4 +1,5 @@
 """One module per command, with a function ``command``. The module's name is the command's.
 
-All are imported at start, so each imports what it needs inside its function.
+Its parameters are its flags, and a dataclass among them stands for a flag for each field. ``--help`` imports
+all the modules, so each imports what is slow to load inside its function.
 """

@@ -1,12 +1,14 @@
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ...files.schema import naming
 from ...model.errors import InputError, require_number
-from ..inputs import ProblemInput, takes_problem
-from ..options import DtMin, Json, Out, Scheduler, Seed, Workers, open_results
+from ..inputs import ProblemInput
+from ..options import DtMin, Out, Scheduler, Seed, Workers, open_results
 from ..output import Answer, Save, Steps
 
 _MOST = 1_000_000
@@ -39,7 +41,6 @@ MaxSplits = Annotated[int | None, typer.Option(min=0, max=_MOST, help="The most 
 Start = Annotated[Path | None, typer.Option(metavar="NETWORK", help="A network file to improve on.")]
 
 
-@takes_problem
 def command(
     source: ProblemInput,
     time_s: SearchSeconds = None,
@@ -54,13 +55,9 @@ def command(
     max_splits: MaxSplits = None,
     start: Start = None,
     out: Out = None,
-    as_json: Json = False,
 ) -> Answer:
     """Design the exchanger network of least total annual cost (step 8)."""
-    from dataclasses import replace
-
     from ...files.network_file import load_network, network_document
-    from ...files.schema import FORMAT_VERSION, naming
     from ...hen.rating.limits import cautions
     from ...hen.rating.servable import check_servable
     from ...report.views import design as views
@@ -108,7 +105,7 @@ def command(
             networks = list(found.networks)
 
     best = networks[0]
-    document = {"format_version": FORMAT_VERSION, "method": method.value, **views.network_summary(best)}
+    document = {"method": method.value, **views.network_summary(best)}
     document["assumptions"] = list(best.problem.assumptions)
     tables = [network_table(best)] + [exchanger_table(best)] * (len(best.exchangers) <= views.MOST_SHOWN)
     if found:

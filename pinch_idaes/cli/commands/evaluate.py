@@ -2,26 +2,15 @@ from typing import Annotated
 
 import typer
 
-from ...study.choices import Choices
-from ..flowsheet_flags import takes_choices
-from ..options import Concept, DtMin, Json, Settings, SolverOptions, StudyName
+from ..flowsheet_flags import StudyInput
 from ..output import Answer, Steps
-from ..studies import prepared_study
 
 
-@takes_choices
 def command(
-    study: StudyName,
-    settings: Settings = None,
-    concept: Concept = None,
-    dt_min: DtMin = None,
-    as_json: Json = False,
+    source: StudyInput,
     sensitivities: Annotated[
         bool, typer.Option("--sensitivities", help="Rank the fixed variables by their effect on the targets.")
     ] = False,
-    solver_options: SolverOptions = None,
-    *,
-    choices: Choices,
 ) -> Answer:
     """Solve a flowsheet once, extract its streams and target them (steps 4 to 6)."""
     from ...files.result_file import result_document, sensitivity_entries
@@ -32,15 +21,15 @@ def command(
 
     steps = Steps()
     with steps("Build the flowsheet"):
-        prepared, base = prepared_study(study, concept, choices, settings, dt_min, solver_options)
-    with steps("Solve and target"), users_code(study):
+        prepared, base = source.load()
+    with steps("Solve and target"), users_code(source.study):
         result = prepared.evaluate()
         warnings = prepared.extract().warnings  # with those on mixers, which an evaluation leaves out
     document = result_document(result)
     tables = [result_table(result), targets_table(result.targets, result.threshold_dt_min)]
     tables += [stream_table(result.streams), ledger_table(result.ledger)]
     if sensitivities:
-        with steps("Find the sensitivities"), users_code(study):
+        with steps("Find the sensitivities"), users_code(source.study):
             found = prepared.sensitivities()
         document |= sensitivity_entries(found)
         tables.append(sensitivity_table(found))

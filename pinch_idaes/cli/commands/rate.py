@@ -2,27 +2,25 @@ from typing import Annotated, Any
 
 import typer
 
-from ..conditions import named_values, parse_share, temperature_parser
-from ..inputs import NetworkInput, takes_network
-from ..options import DtMin, Json, Out, open_results, parse_number
+from ...files.schema import naming
+from ..conditions import parse_share, temperature_parser
+from ..inputs import NetworkInput
+from ..options import DtMin, Many, Out, named_values, open_results, parse_number
 from ..output import Answer, Save
 
-_Many = list[str] | None
 
-
-@takes_network
 def command(
     source: NetworkInput,
     flow: Annotated[
-        _Many,
+        Many,
         typer.Option(metavar="[NAME=]FACTOR", help="A multiple of the flow; 0 shuts it down. Repeatable."),
     ] = None,
     supply: Annotated[
-        _Many, typer.Option(metavar="NAME=T", help="A supply temperature, in the file's unit. Repeatable.")
+        Many, typer.Option(metavar="NAME=T", help="A supply temperature, in the file's unit. Repeatable.")
     ] = None,
-    target: Annotated[_Many, typer.Option(metavar="NAME=T", help="A target temperature. Repeatable.")] = None,
+    target: Annotated[Many, typer.Option(metavar="NAME=T", help="A target temperature. Repeatable.")] = None,
     fouling: Annotated[
-        _Many, typer.Option(metavar="[UNIT=]R", help="Resistance to add, in m²K/kW. Repeatable.")
+        Many, typer.Option(metavar="[UNIT=]R", help="Resistance to add, in m²K/kW. Repeatable.")
     ] = None,
     fixed_areas: Annotated[
         bool, typer.Option("--fixed-areas", help="Find the duties from the areas, even with nothing changed.")
@@ -38,10 +36,8 @@ def command(
     ] = False,
     dt_min: DtMin = None,
     out: Out = None,
-    as_json: Json = False,
 ) -> Answer:
     """Find the areas and cost of a network; or, at other conditions, the duties that its areas give."""
-    from ...files.schema import FORMAT_VERSION, naming
     from ...hen.rating.at_design import rate
     from ...hen.rating.standing import check_balances, check_existing, is_recovery, rate_as_built
     from ...report.page import Report
@@ -64,10 +60,7 @@ def command(
             fouling, "--fouling", parse_number, (e.name for e in stated.exchangers)
         ),
     }
-    document: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "temperature_unit": problem.temperature_unit,
-    }
+    document: dict[str, Any] = {"temperature_unit": problem.temperature_unit}
     warnings: list[str] = []
     with naming(source.file):
         if fixed_areas or calibrate or any(changes.values()):
@@ -115,9 +108,8 @@ def command(
         "co2_t_per_year": rated.co2_t_per_year,
         "exchangers": views.exchangers_document(rated),
     }
-    if not folder:
-        return Answer(document, tables, summary=summary, warnings=warnings)
-    report = Report(f"Rating: {problem.name or source.file.stem}")
-    report.add("Network", grid_or_note(rated, dt_min))
-    report.add("Result", *tables)
-    return Answer(document, tables, save=Save(folder, report), summary=summary, warnings=warnings)
+    save = Save(folder, Report(f"Rating: {problem.name or source.file.stem}")) if folder else None
+    if save:
+        save.report.add("Network", grid_or_note(rated, dt_min))
+        save.report.add("Result", *tables)
+    return Answer(document, tables, save=save, summary=summary, warnings=warnings)

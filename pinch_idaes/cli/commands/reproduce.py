@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...model.errors import InputError
-from ..options import Json, Out, Workers, open_results
+from ..options import Many, Out, Workers, open_results
 from ..output import Answer, Save, Steps
 
 if TYPE_CHECKING:
@@ -14,26 +14,20 @@ if TYPE_CHECKING:
 
 def command(
     studies: Annotated[
-        list[str] | None,
+        Many,
         typer.Argument(
             metavar="[STUDY]...", help="Bundled studies, or Python files with reproduce(). All, unless given."
         ),
     ] = None,
     only: Annotated[
-        list[str] | None,
+        Many,
         typer.Option("--only", metavar="TABLE[/ROW]", help="Keep to this, such as 10.3/A5. Repeatable."),
     ] = None,
     out: Out = None,
     workers: Workers = None,
-    as_json: Json = False,
 ) -> Answer:
     """Compute the case studies' published tables, and show published beside computed."""
-    from ...report.views.reproduction import (
-        comparison_tables,
-        reproduction_report,
-        summary_sentences,
-        summary_table,
-    )
+    from ...report.views import reproduction as views
     from ...study.reproduction.runner import reproduce_all, reproducible
 
     sources = reproducible(studies or ())
@@ -48,7 +42,7 @@ def command(
     with steps("Write the report"):
         from ...simulator.solving.solver import solver_description
 
-        report = reproduction_report(comparisons, solver_description())
+        report = views.reproduction_report(comparisons, solver_description())
         report.add("Time", steps.table())
     document = {
         "summary": {name: one.tally._asdict() for name, one in comparisons.items()},
@@ -61,12 +55,12 @@ def command(
         ],
         "seconds": steps.seconds,
     }
-    tables = [table for name, one in comparisons.items() for table in comparison_tables(name, one)]
+    tables = [table for name, one in comparisons.items() for table in views.comparison_tables(name, one)]
     fails = any(comparison.failures for comparison in comparisons.values())
     return Answer(
         document,
-        [*tables, summary_table(comparisons)],
-        summary=summary_sentences(comparisons),
+        [*tables, views.summary_table(comparisons)],
+        summary=views.summary_sentences(comparisons),
         save=Save(folder, report),
         exit_code=int(fails),
     )

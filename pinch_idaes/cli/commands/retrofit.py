@@ -5,24 +5,24 @@ from typing import Annotated, Any
 
 import typer
 
+from ...files.schema import naming
 from ...model.deadline import at_most
 from ...model.errors import PinchError, require_number
-from ..conditions import named_values, parse_share
-from ..inputs import NetworkInput, takes_network
-from ..options import DtMin, Json, Out, Seconds, Seed, Workers, open_results, parse_number
+from ..conditions import parse_share
+from ..inputs import NetworkInput
+from ..options import DtMin, Many, Out, Seed, Workers, named_values, open_results, parse_number
 from ..output import Answer, Save, Steps
 from .design import Iterations
 
+Seconds = Annotated[float, typer.Option("--time", metavar="SECONDS", help="The time for the network search.")]
 Costs = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The prices of modifications, as JSON or TOML.")
 ]
 Payback = Annotated[float | None, typer.Option(metavar="YEARS", help="The longest payback allowed.")]
 Investment = Annotated[float | None, typer.Option(metavar="MONEY", help="The largest investment allowed.")]
-Caps = Annotated[
-    list[str] | None, typer.Option("--cap", metavar="UTILITY=KW", help="Cap a utility's load. Repeatable.")
-]
+Caps = Annotated[Many, typer.Option("--cap", metavar="UTILITY=KW", help="Cap a utility's load. Repeatable.")]
 Flows = Annotated[
-    list[str] | None,
+    Many,
     typer.Option(
         "--flow", metavar="[STREAM=]FACTOR", help="Design for other flows, such as 1.1. Repeatable."
     ),
@@ -35,7 +35,6 @@ LeastInvestment = Annotated[
 ]
 
 
-@takes_network
 def command(
     source: NetworkInput,
     costs: Costs = None,
@@ -50,12 +49,10 @@ def command(
     seed: Seed = 0,
     workers: Workers = None,
     out: Out = None,
-    as_json: Json = False,
 ) -> Answer:
     """Find the modifications to an existing network that pay best, within limits."""
     from ...files.network_file import network_document
     from ...files.retrofit_costs_file import load_retrofit_costs
-    from ...files.schema import FORMAT_VERSION, naming
     from ...hen.rating.standing import check_existing
     from ...model.retrofit_costs import RetrofitCosts
 
@@ -89,14 +86,11 @@ def command(
         )
     with steps("Write the report"):
         from ...hen.retrofit.retrofit_targets import retrofit_targets
-        from ...report.views import retrofit as retrofit_views
-        from ...report.views import retrofit_targets as retrofit_target_views
+        from ...report.views import retrofit as views
+        from ...report.views.retrofit_targets import add_retrofit_targets, retrofit_targets_document
 
-        document: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
-            **retrofit_views.retrofit_document(proposal),
-        }
-        report = retrofit_views.retrofit_report(proposal, seed, dt_min)
+        document = views.retrofit_document(proposal)
+        report = views.retrofit_report(proposal, seed, dt_min)
         yearly = existing.problem.exchanger_cost
         law = prices.new_exchanger or (yearly and yearly.scaled(1 / prices.annual_charge))
         limits: dict[str, Any] = {"payback_years": payback, "max_investment": max_investment or None}
@@ -110,15 +104,13 @@ def command(
             report.add("Retrofit targets", f"There are none: {reason}.")
             document |= {"targets": None, "targets_reason": reason}
         else:
-            retrofit_target_views.add_retrofit_targets(report, targets, existing.problem.temperature_unit)
-            document["targets"] = retrofit_target_views.retrofit_targets_document(targets)
+            add_retrofit_targets(report, targets, existing.problem.temperature_unit)
+            document["targets"] = retrofit_targets_document(targets)
     save = Save(folder, report, {"network.json": network_document(proposal.after)})
-    views = retrofit_views.retrofit_table, retrofit_views.modifications_table, retrofit_views.duties_table
-    summary = retrofit_views.retrofit_summary(proposal, dt_min)
-    return Answer(
-        document,
-        [view(proposal) for view in views],
-        save=save,
-        summary=summary,
-        interrupted=proposal.interrupted,
-    )
+    tables = [
+        views.retrofit_table(proposal),
+        views.modifications_table(proposal),
+        views.duties_table(proposal),
+    ]
+    summary = views.retrofit_summary(proposal, dt_min)
+    return Answer(document, tables, save=save, summary=summary, interrupted=proposal.interrupted)

@@ -3,31 +3,14 @@ from typing import Annotated
 import typer
 
 from ...model.errors import require_number
-from ...study.choices import Choices
-from ..flowsheet_flags import takes_choices
-from ..options import (
-    Concept,
-    DtMin,
-    Json,
-    Out,
-    Seed,
-    Settings,
-    SolverOptions,
-    StudyName,
-    Workers,
-    open_results,
-)
+from ..flowsheet_flags import StudyInput
+from ..options import Out, Seed, Workers, open_results
 from ..output import Answer, Save, Steps, save_so_far
-from ..studies import prepared_study
 from .design import SearchSeconds
 
 
-@takes_choices
 def command(
-    study: StudyName,
-    settings: Settings = None,
-    concept: Concept = None,
-    dt_min: DtMin = None,
+    source: StudyInput,
     out: Out = None,
     global_search: Annotated[
         bool, typer.Option("--global", help="Search the whole range, not from the start.")
@@ -38,10 +21,6 @@ def command(
     time_s: SearchSeconds = None,
     seed: Seed = 0,
     workers: Workers = None,
-    solver_options: SolverOptions = None,
-    as_json: Json = False,
-    *,
-    choices: Choices,
 ) -> Answer:
     """Find what heat integration would save: from a flowsheet or study to its network (steps 1 to 8)."""
     from ...files.result_file import RUN_FILES
@@ -50,16 +29,16 @@ def command(
 
     if time_s is not None:
         require_number("--time", time_s, above=0)
-    locate(study)
-    folder, steps = open_results(out, study, writes=RUN_FILES), Steps()
+    locate(source.study)
+    folder, steps = open_results(out, source.study, writes=RUN_FILES), Steps()
     compile_ahead()
     with steps("Build the flowsheet"):
-        prepared, base = prepared_study(study, concept, choices, settings, dt_min, solver_options)
+        prepared, base = source.load()
         from ...report.views.run import run_report, run_summary, run_tables
         from ...simulator.solving.solver import solver_description
         from ...study.eight_steps import design_networks, optimize_process
         from ...workflow import documents
-    with users_code(study):
+    with users_code(source.study):
         found = optimize_process(prepared, base, global_search=global_search, seed=seed, step=steps)
     save_so_far(folder, prepared.name, documents(found))
     search = {"time_s": time_s, "seed": seed, "workers": workers}

@@ -1,30 +1,27 @@
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from ...files.schema import naming
 from ...model.errors import InputError
-from ..inputs import ProblemInput, takes_problem
-from ..options import Json, Out, open_results
+from ..inputs import ProblemInput
+from ..options import Out, open_results
 from ..output import Answer, Save
 
 
-@takes_problem
 def command(
     source: ProblemInput,
     low: Annotated[float | None, typer.Option("--from", metavar="K", help="The lowest ΔTmin to try.")] = None,
     high: Annotated[float | None, typer.Option("--to", metavar="K", help="The highest ΔTmin to try.")] = None,
     points: Annotated[int, typer.Option(min=3, max=2000, help="How many points the curve has.")] = 60,
     out: Out = None,
-    as_json: Json = False,
     optimize_loads: Annotated[
         bool,
         typer.Option("--optimize-loads", help="Share the utility among the levels for least total cost."),
     ] = False,
 ) -> Answer:
     """Find the ΔTmin at which the targets for energy and capital cost least together."""
-    from dataclasses import replace
-
-    from ...files.schema import naming
     from ...files.target_documents import supertarget_document
     from ...model.assumptions import with_defaults
     from ...report.table import notes_tables

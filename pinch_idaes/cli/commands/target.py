@@ -1,10 +1,12 @@
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from ...files.schema import naming
 from ...model.errors import InfeasibleError, InputError, require_number
-from ..inputs import ProblemInput, takes_problem
-from ..options import DtMin, Json, Out, open_results
+from ..inputs import ProblemInput
+from ..options import DtMin, Out, open_results
 from ..output import Answer, Save
 
 _USUAL_DT_MIN = 10.0
@@ -18,20 +20,15 @@ Level = Annotated[
 ]
 
 
-@takes_problem
 def command(
     source: ProblemInput,
     dt_min: DtMin = None,
     out: Out = None,
-    as_json: Json = False,
     heat_pump: Fluid = None,
     evaporating: Level = None,
     condensing: Level = None,
 ) -> Answer:
     """Give the energy, utility and capital targets of a set of streams (step 6)."""
-    from dataclasses import replace
-
-    from ...files.schema import naming
     from ...files.target_documents import periods_document
     from ...model.temperature import to_kelvin
     from ...report.views.summaries import target_summary
@@ -69,10 +66,5 @@ def command(
                     warnings.append(f"No heat pump{f' in {period}' * bool(period)}: {error}.")
     save = Save(folder, target_report(summaries, pumps)) if folder else None
     document = periods_document(summaries, pumps if heat_pump else None)
-    return Answer(
-        document,
-        periods_tables(summaries, pumps),
-        save=save,
-        summary=target_summary(summaries),
-        warnings=warnings,
-    )
+    tables = periods_tables(summaries, pumps)
+    return Answer(document, tables, save=save, summary=target_summary(summaries), warnings=warnings)
