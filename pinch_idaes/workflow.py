@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 from warnings import warn
 
+from .files.documents import attributes
+from .files.network_documents import retrofit_document, utility_entries
 from .files.network_file import network_document
 from .files.problem_file import problem_document
 from .files.result_file import RUN_FILES, result_document, sensitivity_entries
@@ -14,7 +16,6 @@ from .files.results_folder import ResultsFolder
 from .hen.annealing.compiler import compile_ahead
 from .model.atomic import FilePath
 from .model.errors import require_number
-from .report.views.retrofit import retrofit_document
 from .report.views.run import run_report, run_summary
 from .simulator.solving.solver import solver_description
 from .study.choices import Choices
@@ -105,25 +106,19 @@ def prepared_study(
 
 def documents(found: Findings) -> dict[str, Any]:
     """The JSON files of a run, by name."""
-    result = result_document(found.optimum) | {
-        "warnings": list(found.warnings),
-        "summary": run_summary(found),
-    }
+    result = result_document(found.optimum)
+    result |= {"warnings": list(found.warnings), "summary": run_summary(found)}
     if found.sensitivities is not None:
         result |= sensitivity_entries(found.sensitivities)
     if diagnosis := found.diagnosis:
         result["base_case"] = {
-            "hot_utility_kw": diagnosis.hot_utility_kw,
-            "cold_utility_kw": diagnosis.cold_utility_kw,
-            "heat_recovery_kw": diagnosis.heat_recovery_kw,
+            **attributes(diagnosis, "hot_utility_kw", "cold_utility_kw", "heat_recovery_kw"),
             "utility_cost": found.existing and found.existing.utility_cost,
             "co2_t_per_year": found.existing and found.existing.co2_t_per_year,
             "units": [asdict(unit) for unit in diagnosis.units],
         }
     if network := found.network:
-        result["total_annual_cost"] = network.total_annual_cost
-        keys = ("hot_utility_kw", "cold_utility_kw", "utility_cost", "co2_t_per_year")
-        result["network"] = {key: getattr(network, key) for key in keys}
+        result |= {"total_annual_cost": network.total_annual_cost, "network": utility_entries(network)}
     if found.retrofit:
         result["retrofit"] = retrofit_document(found.retrofit)
     if found.written:

@@ -96,6 +96,11 @@ def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+def attributes(item: object, *names: str) -> dict[str, Any]:
+    """Entries for a document whose keys are named as the item's attributes are."""
+    return {name: getattr(item, name) for name in names}
+
+
 def to_json(document: Any, *, ascii_only: bool = False) -> str:
     """Strict JSON: NaN and the infinities become null."""
     return json.dumps(_finite(document), indent=2, ensure_ascii=ascii_only, allow_nan=False) + "\n"

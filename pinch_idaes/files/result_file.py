@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ..study.results import Evaluation, Optimum
+from .documents import attributes
 from .schema import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -15,21 +16,17 @@ if TYPE_CHECKING:
 RUN_FILES = ("result.json", "problem.json", "network.json", "existing.json", "retrofit.json")
 
 
-def threshold_entries(threshold: float | None) -> dict[str, Any]:
+def threshold_entries(threshold: float | None, key: str = "threshold_dt_min") -> dict[str, Any]:
     """The threshold ΔTmin for JSON, which has no infinity: null, with the reason."""
     if threshold is None or math.isnan(threshold):
-        return {
-            "threshold_dt_min": None,
-            "threshold_dt_min_reason": "the streams have their own contributions",
-        }
-    if math.isfinite(threshold):
-        return {"threshold_dt_min": threshold}
-    reason = (
-        "the utility allowance is met at any approach"
-        if threshold > 0
-        else "the heat balance alone exceeds the utility allowance, whatever the approach"
-    )
-    return {"threshold_dt_min": None, "threshold_dt_min_reason": reason}
+        reason = "the streams have their own contributions"
+    elif threshold == math.inf:
+        reason = "the utility allowance is met at any approach"
+    elif threshold == -math.inf:
+        reason = "the heat balance alone exceeds the utility allowance, whatever the approach"
+    else:
+        return {key: threshold}
+    return {key: None, f"{key}_reason": reason}
 
 
 def result_document(result: Evaluation) -> dict[str, Any]:
@@ -41,24 +38,18 @@ def result_document(result: Evaluation) -> dict[str, Any]:
         "dt_min": result.targets.dt_min,
         "feasible": result.feasible,
         **threshold_entries(result.threshold_dt_min),
-        "heat_surplus_kw": result.heat_surplus_kw,
-        "hot_utility_kw": result.hot_utility_kw,
-        "cold_utility_kw": result.cold_utility_kw,
+        **attributes(result, "heat_surplus_kw", "hot_utility_kw", "cold_utility_kw"),
         "constraints": dict(result.constraints),
         "outputs": dict(result.outputs),
-        "utility_cost": result.utility_cost,
-        "co2_t_per_year": result.co2_t_per_year,
-        "unaccounted_kw": result.unaccounted_kw,
+        **attributes(result, "utility_cost", "co2_t_per_year", "unaccounted_kw"),
         "ledger": [asdict(entry) for entry in result.ledger],
         "skipped": dict(result.skipped),
         "warnings": list(result.warnings),
     }
     if isinstance(result, Optimum):
         document |= {"evaluations": result.evaluations, "history": result.history.to_dict("records")}
-        document |= {
-            "start": result.start and result_document(result.start),
-            "at_bounds": dict(result.at_bounds),
-        }
+        document["start"] = result.start and result_document(result.start)
+        document["at_bounds"] = dict(result.at_bounds)
     return document
 
 

@@ -12,6 +12,7 @@ from ..targets.cost import Supertargets
 from ..targets.energy import Pinch
 from ..targets.summary import Summary
 from ..targets.zones import zone_targets
+from .documents import attributes
 from .result_file import threshold_entries
 from .schema import FORMAT_VERSION
 
@@ -33,7 +34,7 @@ def periods_document(
     name, first = next(iter(documents.items()))
     if len(documents) == 1:
         return first | {"period": name} if name else first
-    return {"format_version": FORMAT_VERSION, "problem": first["problem"], "periods": documents}
+    return {"problem": first["problem"], "periods": documents}
 
 
 def summary_document(summary: Summary) -> dict[str, Any]:
@@ -49,11 +50,9 @@ def summary_document(summary: Summary) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "problem": problem.name,
         "dt_min": energy.dt_min,
-        **loads(energy.hot_utility_kw, energy.cold_utility_kw),
-        "heat_recovery_kw": energy.heat_recovery_kw,
-        "soft_heat_kw": energy.soft_heat_kw,
+        **attributes(energy, "hot_utility_kw", "cold_utility_kw", "heat_recovery_kw", "soft_heat_kw"),
         **threshold_entries(summary.threshold_dt_min),
-        **{f"cold_{key}": value for key, value in threshold_entries(summary.cold_threshold_dt_min).items()},
+        **threshold_entries(summary.cold_threshold_dt_min, "cold_threshold_dt_min"),
         "temperature_unit": unit,
         "pinches": pinches(energy.pinches),
         "units": summary.units.units,
@@ -86,7 +85,6 @@ def summary_document(summary: Summary) -> dict[str, Any]:
 
 def supertarget_document(problem: Problem, found: Supertargets) -> dict[str, Any]:
     return {
-        "format_version": FORMAT_VERSION,
         "problem": problem.name,
         **asdict(found.best),
         "curve": [asdict(point) for point in found.curve],

@@ -41,8 +41,10 @@ class Report:
     unfolded: int = 2
     presenter: Presenter | None = None
 
-    def add(self, heading: str, *items: Item) -> None:
-        self.sections.append((heading, list(items)))
+    def add(self, heading: str, *items: Item | None) -> None:
+        """A section of the items that are not None, if there are any."""
+        if present := [item for item in items if item is not None]:
+            self.sections.append((heading, present))
 
     def save(self, path: FilePath) -> None:
         from jinja2 import Environment, PackageLoader

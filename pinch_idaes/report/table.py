@@ -24,8 +24,8 @@ class Table:
 
 
 def facts(title: str, rows: Sequence[tuple[str, Any, str]], note: str = "") -> Table:
-    """A table of (quantity, value, unit)."""
-    return Table(title, ("Quantity", "Value", "Unit"), rows, note)
+    """A table of (quantity, value, unit), without the quantities whose value is None."""
+    return Table(title, ("Quantity", "Value", "Unit"), [row for row in rows if row[1] is not None], note)
 
 
 def frame_table(title: str, frame: Any, note: str = "") -> Table:

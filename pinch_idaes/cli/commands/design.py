@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ...files.network_documents import network_summary, search_summary
 from ...files.schema import naming
 from ...model.errors import InputError, require_number
 from ..inputs import ProblemInput
@@ -93,26 +94,19 @@ def command(
             from ...hen.annealing.design import design_alternatives
 
             budget: dict[str, Any] = {"time_s": time_s, "iterations": iterations, "seed": seed}
-            found = design_alternatives(
-                problem,
-                count=alternatives,
-                workers=workers,
-                scheduler=scheduler,
-                start=first,
-                progress=progress,
-                **budget,
-            )
+            budget |= {"workers": workers, "scheduler": scheduler}
+            found = design_alternatives(problem, count=alternatives, start=first, progress=progress, **budget)
             networks = list(found.networks)
 
     best = networks[0]
-    document = {"method": method.value, **views.network_summary(best)}
+    document = {"method": method.value, **network_summary(best)}
     document["assumptions"] = list(best.problem.assumptions)
     tables = [network_table(best)] + [exchanger_table(best)] * (len(best.exchangers) <= views.MOST_SHOWN)
     if found:
-        document |= views.search_summary(found)
+        document |= search_summary(found)
         tables += [views.alternatives_table(found), views.cost_against_units_table(found)]
     if assumed := (problem if found else best.problem).assumptions:  # a search's cautions are warnings
-        tables.append(assumptions_table(replace(problem, assumptions=assumed)))
+        tables.append(assumptions_table(assumed))
     report = views.design_report(best, found, seed)
     return Answer(
         document,

@@ -2,6 +2,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ...files.network_documents import exchangers_document, utility_entries
 from ...files.schema import naming
 from ..conditions import parse_share, temperature_parser
 from ..inputs import NetworkInput
@@ -100,14 +101,8 @@ def command(
             document |= {"total_annual_cost": rated.total_annual_cost, **figures}
             warnings += [NO_TOTAL] * (rated.total_annual_cost is None)
     tables += notes_tables(rated.problem.assumptions)
-    document |= {
-        "assumptions": list(rated.problem.assumptions),
-        "hot_utility_kw": rated.hot_utility_kw,
-        "cold_utility_kw": rated.cold_utility_kw,
-        "utility_cost": rated.utility_cost,
-        "co2_t_per_year": rated.co2_t_per_year,
-        "exchangers": views.exchangers_document(rated),
-    }
+    document |= {"assumptions": rated.problem.assumptions, **utility_entries(rated)}
+    document["exchangers"] = exchangers_document(rated)
     save = Save(folder, Report(f"Rating: {problem.name or source.file.stem}")) if folder else None
     if save:
         save.report.add("Network", grid_or_note(rated, dt_min))

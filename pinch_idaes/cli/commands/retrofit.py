@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ...files.network_documents import retrofit_document, retrofit_targets_document
 from ...files.schema import naming
 from ...model.deadline import at_most
 from ...model.errors import PinchError, require_number
@@ -87,9 +88,9 @@ def command(
     with steps("Write the report"):
         from ...hen.retrofit.retrofit_targets import retrofit_targets
         from ...report.views import retrofit as views
-        from ...report.views.retrofit_targets import add_retrofit_targets, retrofit_targets_document
+        from ...report.views.retrofit_targets import add_retrofit_targets
 
-        document = views.retrofit_document(proposal)
+        document = retrofit_document(proposal)
         report = views.retrofit_report(proposal, seed, dt_min)
         yearly = existing.problem.exchanger_cost
         law = prices.new_exchanger or (yearly and yearly.scaled(1 / prices.annual_charge))

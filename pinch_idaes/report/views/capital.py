@@ -23,44 +23,38 @@ def utility_table(mix: UtilityTargets, unit: TemperatureUnit = "C") -> Table:
 
 
 def capital_table(summary: Summary) -> Table:
-    rows: list[tuple[str, float, str]] = []
+    rows: list[tuple[str, float | None, str]] = []
     for name, key in (("Units at the energy target", "units"), ("Units, ignoring pinches", "overall")):
         count, fewest = getattr(summary.units, key), getattr(summary.fewest_units, key)
         rows += [(name, count, "")] + [(f"{name}, with subsets", fewest, "")] * (fewest < count)
-    if summary.area_m2 is not None:
-        rows.append(("Area, counter-current", summary.area_m2, "m²"))
-    if summary.shells:
-        rows += [
-            ("1-2 shells", summary.shells.shells, ""),
-            ("Area in 1-2 shells", summary.shells.area_m2, "m²"),
-        ]
+    rows.append(("Area, counter-current", summary.area_m2, "m²"))
+    if shells := summary.shells:
+        rows += [("1-2 shells", shells.shells, ""), ("Area in 1-2 shells", shells.area_m2, "m²")]
     return facts("Capital targets", rows + (_cost_rows(summary.cost) if summary.cost else []))
 
 
-def _cost_rows(cost: CostTargets) -> list[tuple[str, float, str]]:
+def _cost_rows(cost: CostTargets) -> list[tuple[str, float | None, str]]:
     return [
         ("Utility cost", cost.utility_cost, "per year"),
         ("Capital cost", cost.capital_cost, "per year"),
         ("Total annual cost", cost.total_annual_cost, "per year"),
-        *([] if cost.co2_t_per_year is None else [("CO₂", cost.co2_t_per_year, "t per year")]),
+        ("CO₂", cost.co2_t_per_year, "t per year"),
     ]
 
 
 def best_approach_table(found: Supertargets) -> Table:
     best = found.best
-    rows: list[tuple[str, float, str]] = [("Best ΔTmin", best.dt_min, "K"), *_cost_rows(best)]
-    rows += [(name, load, "kW") for name, load in best.loads_kw.items()]
-    rows += [("Area", best.area_m2, "m²"), ("Units", best.units, "")]
-    if best.shells is not None:
-        rows.append(("1-2 shells", best.shells, ""))
-    near = [
-        point.dt_min
-        for point in found.curve
-        if point.total_annual_cost - best.total_annual_cost <= 0.01 * abs(best.total_annual_cost)
+    rows = [
+        ("Best ΔTmin", best.dt_min, "K"),
+        *_cost_rows(best),
+        *((name, load, "kW") for name, load in best.loads_kw.items()),
+        ("Area", best.area_m2, "m²"),
+        ("Units", best.units, ""),
+        ("1-2 shells", best.shells, ""),
     ]
-    notes = [f"Points from {shown(near[0])} to {shown(near[-1])} K come within 1 % of this cost."] * (
-        len(near) > 1
-    )
+    limit = best.total_annual_cost + 0.01 * abs(best.total_annual_cost)
+    near = [shown(point.dt_min) for point in found.curve if point.total_annual_cost <= limit]
+    notes = [f"Points from {near[0]} to {near[-1]} K come within 1 % of this cost."] * (len(near) > 1)
     if best in (found.curve[0], found.curve[-1]):
         notes.append("The best is at an end of the range.")
     if found.infeasible:
@@ -78,17 +72,12 @@ def cost_curve_table(found: Supertargets) -> Table:
 
 def supertarget_chart(found: Supertargets) -> Chart:
     """Energy, capital and total cost against ΔTmin, as ``found`` by ``supertarget``."""
-    lines = (
-        ("Total", "total_annual_cost", NEUTRAL),
-        ("Utilities", "utility_cost", HOT),
-        ("Capital", "capital_cost", COLD),
-    )
-    chart = _against_dt_min(found, "Cost targets", "Cost per year", *lines)
-    best = found.best
-    chart.series.append(
-        Series([best.dt_min], [best.total_annual_cost], f"Best, {shown(best.dt_min)} K", GOOD, "points", 9)
-    )
-    return _clipped(chart, 1.6 * max(abs(best.total_annual_cost), best.capital_cost))
+    total = "Total", "total_annual_cost", NEUTRAL
+    parts = ("Utilities", "utility_cost", HOT), ("Capital", "capital_cost", COLD)
+    chart = _against_dt_min(found, "Cost targets", "Cost per year", total, *parts)
+    dt_min, least = found.best.dt_min, found.best.total_annual_cost
+    chart.series.append(Series([dt_min], [least], f"Best, {shown(dt_min)} K", GOOD, "points", 9))
+    return _clipped(chart, 1.6 * max(abs(least), found.best.capital_cost))
 
 
 def utility_load_chart(found: Supertargets) -> Chart:

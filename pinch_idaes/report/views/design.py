@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ...hen.pinch_method.loops import relaxation_steps
 from ...model.network import Network
@@ -24,32 +24,6 @@ if TYPE_CHECKING:
 _HEADERS = ("Units", "Splits", "Area, m²", "Hot utility, kW", "Cold utility, kW")
 
 _MOST_ANALYSED = 25
-
-
-def network_summary(network: Network) -> dict[str, Any]:
-    """A network's headline figures, for a command's JSON."""
-    return {
-        "total_annual_cost": network.total_annual_cost,
-        "capital_cost": network.capital_cost,
-        "utility_cost": network.utility_cost,
-        "units": len(network.exchangers),
-        "splits": network.splits,
-        "area_m2": network.area_m2,
-        "hot_utility_kw": network.hot_utility_kw,
-        "cold_utility_kw": network.cold_utility_kw,
-        "co2_t_per_year": network.co2_t_per_year,
-    }
-
-
-def search_summary(found: Alternatives) -> dict[str, Any]:
-    return {
-        "alternatives": [network_summary(network) for network in found.networks],
-        "cost_against_units": [network_summary(network) for network in found.by_units],
-        "moves": found.moves,
-        "interrupted": found.interrupted,
-        "runs": found.runs,
-        "runs_at_best": found.runs_at_best,
-    }
 
 
 def agreement(found: Alternatives) -> str:
@@ -90,14 +64,13 @@ def cost_against_units_table(found: Alternatives) -> Table:
 
 def cost_against_units_chart(found: Alternatives) -> Chart:
     """The cheapest network with each number of units, as ``found`` by ``design_alternatives``."""
-    chart = Chart("Cost against units", "Units", "Total annual cost")
-    for networks, name, colour, style in (
-        (found.by_units, "Cheapest met", COLD, "line+points"),
-        ([found.best], "The design", HOT, "points"),
-    ):
-        units, costs = [len(n.exchangers) for n in networks], [n.total_annual_cost for n in networks]
-        chart.series.append(Series(units, costs, name, colour, style))  # type: ignore[arg-type]
-    return chart
+
+    def points(networks: Sequence[Network]) -> tuple[list[int], list[float | None]]:
+        return [len(n.exchangers) for n in networks], [n.total_annual_cost for n in networks]
+
+    cheapest = Series(*points(found.by_units), "Cheapest met", COLD, "line+points")
+    best = Series(*points([found.best]), "The design", HOT, "points")
+    return Chart("Cost against units", "Units", "Total annual cost", [cheapest, best])
 
 
 def design_report(network: Network, found: Alternatives | None, seed: int) -> Report:

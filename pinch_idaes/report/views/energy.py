@@ -188,19 +188,16 @@ def targets_table(
     *,
     cold_threshold_dt_min: float | None = None,
 ) -> Table:
-    rows: list[tuple[str, float | str, str]] = [("ΔTmin", targets.dt_min, "K")]
-    if threshold_dt_min is not None:
-        rows.append(("Threshold ΔTmin", threshold_dt_min, "K"))
-    if cold_threshold_dt_min is not None:
-        rows.append(("Threshold ΔTmin for no cold utility", cold_threshold_dt_min, "K"))
-    rows += [
+    rows = [
+        ("ΔTmin", targets.dt_min, "K"),
+        ("Threshold ΔTmin", threshold_dt_min, "K"),
+        ("Threshold ΔTmin for no cold utility", cold_threshold_dt_min, "K"),
         ("Hot utility", targets.hot_utility_kw, "kW"),
         ("Cold utility", targets.cold_utility_kw, "kW"),
         ("Heat recovered", targets.heat_recovery_kw, "kW"),
+        ("Left in streams with soft targets", targets.soft_heat_kw or None, "kW"),
+        *(("Pinch, hot / cold", pinch_text(pinch, unit), SYMBOLS[unit]) for pinch in targets.pinches),
     ]
-    if targets.soft_heat_kw:
-        rows.append(("Left in streams with soft targets", targets.soft_heat_kw, "kW"))
-    rows += [("Pinch, hot / cold", pinch_text(pinch, unit), SYMBOLS[unit]) for pinch in targets.pinches]
     return facts("Energy targets", rows, _threshold_note(threshold_dt_min or 0.0))
 
 

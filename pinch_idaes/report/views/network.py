@@ -1,7 +1,8 @@
 """Tables of a rated network, and the temperatures inside its exchangers."""
 
+from collections.abc import Sequence
+
 from ...model.network import Exchanger, Network, Rating
-from ...model.problem import Problem
 from ...model.temperature import SYMBOLS, TemperatureUnit, from_kelvin
 from ..chart import Chart
 from ..drawing import COLD, HOT, Series
@@ -17,16 +18,12 @@ def approach_of(network: Network, dt_min: float | None) -> float:
 
 
 def network_table(network: Network) -> Table:
-    total, co2 = network.total_annual_cost, network.co2_t_per_year
+    total = network.total_annual_cost
     rows = [
         ("Total annual cost", total, "per year"),
-        ("of which equipment", network.capital_cost, "per year"),
-        ("of which utilities", network.utility_cost, "per year"),
-    ]
-    if total is None:
-        rows = [("Cost of utilities", network.utility_cost, "per year")]
-    rows += [("CO₂", co2, "t per year")] * (co2 is not None)
-    rows += [
+        ("of which equipment", None if total is None else network.capital_cost, "per year"),
+        ("Cost of utilities" if total is None else "of which utilities", network.utility_cost, "per year"),
+        ("CO₂", network.co2_t_per_year, "t per year"),
         ("Units", len(network.exchangers), ""),
         ("Area", network.area_m2, "m²"),
         ("Hot utility", network.hot_utility_kw, "kW"),
@@ -35,8 +32,8 @@ def network_table(network: Network) -> Table:
     return facts("Network", rows, NO_TOTAL * (total is None))
 
 
-def assumptions_table(problem: Problem) -> Table:
-    return Table("Behind the network's cost", ["Assumption"], [[a] for a in problem.assumptions])
+def assumptions_table(assumptions: Sequence[str], title: str = "Behind the network's cost") -> Table:
+    return Table(title, ["Assumption"], [[text] for text in assumptions])
 
 
 def end_headers(unit: TemperatureUnit) -> list[str]:
@@ -75,11 +72,5 @@ def profile_chart(e: Exchanger, unit: TemperatureUnit) -> Chart | None:
     heats, hot, cold = zip(*e.rating.profile, strict=True)
     sides = [(cold, COLD)] if e.rating.approach is None else [(hot, HOT), (cold, COLD)]
     series = [Series(heats, [from_kelvin(t, unit) for t in side], colour=colour) for side, colour in sides]
-    return Chart(
-        f"{e.name}: {e.hot} → {e.cold}",
-        "Heat, kW",
-        f"Temperature, {SYMBOLS[unit]}",
-        series,
-        width=350,
-        height=240,
-    )
+    title = f"{e.name}: {e.hot} → {e.cold}"
+    return Chart(title, "Heat, kW", f"Temperature, {SYMBOLS[unit]}", series, width=350, height=240)

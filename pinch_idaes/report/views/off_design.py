@@ -1,26 +1,11 @@
 """Tables of a network rated with its installed areas."""
 
-from typing import Any
-
 from ...hen.rating.off_design import OffDesign
 from ...model.network import Network
 from ...model.temperature import SYMBOLS, from_kelvin
 from ..table import Table, facts, shown
 from .network import end_cells, end_headers
 from .summaries import listed, utility_use
-
-
-def exchangers_document(network: Network) -> list[dict[str, Any]]:
-    """Each rated unit for a command's JSON, with temperatures in the problem's unit."""
-    unit = network.problem.temperature_unit
-    ends = ("t_hot_in", "t_hot_out", "t_cold_in", "t_cold_out")
-    return [
-        {"name": e.name, "hot": e.hot, "cold": e.cold, "duty_kw": e.duty_kw, "area_m2": e.area_m2}
-        | {"shells": e.rating.shells, "approach": e.rating.approach}
-        | {end: from_kelvin(getattr(e.rating, end), unit) for end in ends}
-        for e in network.exchangers
-        if e.rating
-    ]
 
 
 def spare_area_table(stated: Network, rated: Network) -> Table:
@@ -55,9 +40,8 @@ def off_design_table(stated: Network, found: OffDesign) -> Table:
         ("Cold utility", found.cold_utility_kw, "kW"),
         ("Cold utility, as stated", stated.cold_utility_kw, "kW"),
         ("Cost of utilities", found.utility_cost, "per year"),
+        ("CO₂", found.co2_t_per_year, "t per year"),
     ]
-    if found.co2_t_per_year is not None:
-        rows.append(("CO₂", found.co2_t_per_year, "t per year"))
     return facts("Off design", rows, f"Shut down: {', '.join(found.shut_down)}." * bool(found.shut_down))
 
 

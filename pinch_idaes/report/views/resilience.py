@@ -49,12 +49,10 @@ def conditions_text(conditions: Conditions, unit: TemperatureUnit) -> str:
 
 
 def index_document(found: Flexibility | Resilience, unit: TemperatureUnit) -> dict[str, Any]:
-    single = (
-        {"single_limits": [s._asdict() for s in found.single_limits]} if isinstance(found, Resilience) else {}
-    )
-    critical = found.critical and conditions_document(found.critical, unit)
-    limits = [limit._asdict() for limit in found.limits]
-    return vars(found) | {"is_exact": found.is_exact, "limits": limits, "critical": critical, **single}
+    document = vars(found) | {"is_exact": found.is_exact, "limits": [one._asdict() for one in found.limits]}
+    if isinstance(found, Resilience):
+        document["single_limits"] = [one._asdict() for one in found.single_limits]
+    return document | {"critical": found.critical and conditions_document(found.critical, unit)}
 
 
 def index_table(found: Flexibility | Resilience, unit: TemperatureUnit = "C") -> Table:
@@ -172,8 +170,8 @@ def design_table(design: ResilientDesign) -> Table:
         ("Nominal optimum", design.trade_off[0].total_annual_cost, "per year"),
         ("Units", len(design.network.exchangers), ""),
         ("Installed area", design.network.area_m2, "m²"),
+        ("CO₂", design.co2_t_per_year, "t per year"),
     ]
-    rows += [("CO₂", design.co2_t_per_year, "t per year")] if design.co2_t_per_year is not None else []
     return facts("Resilient design", rows)
 
 

@@ -80,7 +80,7 @@ class ResilienceFindings:
             for key in ("total_annual_cost", "capital_cost", "utility_cost", "co2_t_per_year")
         }
         if assumptions := found.network.problem.assumptions:
-            self.tables.append(assumptions_table(found.network.problem))
+            self.tables.append(assumptions_table(assumptions))
             self.document["assumptions"] = list(assumptions)
         self.report.add("Result", *self.tables)
         if found.flexibility:

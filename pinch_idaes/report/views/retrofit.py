@@ -2,35 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ...model.network import Exchanger
 from ..page import Report
 from ..table import Table
 from .grid_diagram import grid_or_note
+from .network import assumptions_table
 from .summaries import against_target, retrofit_sentences, utility_use
 
 if TYPE_CHECKING:
     from ...hen.retrofit.proposals import Retrofit
-
-
-def retrofit_document(proposal: Retrofit) -> dict[str, Any]:
-    return {
-        "investment": proposal.investment,
-        "savings_per_year": proposal.savings_per_year,
-        "payback_years": proposal.payback_years,
-        "total_annual_cost": proposal.total_annual_cost,
-        "utility_cost_before": proposal.utility_cost_before,
-        "utility_cost_after": proposal.utility_cost_after,
-        "co2_before_t_per_year": proposal.co2_before_t_per_year,
-        "co2_after_t_per_year": proposal.co2_after_t_per_year,
-        "hot_utility_kw": proposal.after.hot_utility_kw,
-        "cold_utility_kw": proposal.after.cold_utility_kw,
-        "modifications": [asdict(change) for change in proposal.modifications],
-        "assumptions": list(proposal.assumptions),
-        "interrupted": proposal.interrupted,
-    }
 
 
 def retrofit_summary(proposal: Retrofit, dt_min: float | None) -> list[str]:
@@ -98,6 +80,6 @@ def retrofit_report(proposal: Retrofit, seed: int, dt_min: float | None) -> Repo
     report.add("Before", grid_or_note(proposal.before, dt_min))
     report.add("After", grid_or_note(proposal.after, dt_min))
     report.add("Exchangers", duties_table(proposal))
-    notes = [[note] for note in (*proposal.assumptions, *problem.assumptions)]
-    report.add("Assumptions", Table("Behind the proposal", ["Assumption"], notes))
+    notes = [*proposal.assumptions, *problem.assumptions]
+    report.add("Assumptions", assumptions_table(notes, "Behind the proposal"))
     return report

@@ -1,7 +1,5 @@
 """Charts and tables of retrofit targets."""
 
-from typing import Any
-
 from ...hen.retrofit.retrofit_targets import Method, RetrofitTargets
 from ...model.temperature import SYMBOLS, TemperatureUnit
 from ...targets.energy import Pinch
@@ -20,30 +18,9 @@ _METHODS: dict[Method, tuple[str, str]] = {
 
 def add_retrofit_targets(report: Report, targets: RetrofitTargets, unit: TemperatureUnit = "C") -> None:
     """All that is known before a retrofit is designed, as two sections."""
-    report.add(
-        "Retrofit targets",
-        standing_table(targets),
-        *([project_table(targets)] if targets.best else []),
-        area_energy_chart(targets),
-        investment_chart(targets),
-    )
+    tables = standing_table(targets), project_table(targets) if targets.best else None
+    report.add("Retrofit targets", *tables, area_energy_chart(targets), investment_chart(targets))
     report.add("Where the plant falls short", cross_pinch_table(targets, unit), area_matrix_table(targets))
-
-
-def retrofit_targets_document(targets: RetrofitTargets) -> dict[str, Any]:
-    """The headline figures, for a command's JSON."""
-    return {
-        "hot_utility_kw": targets.hot_utility_kw,
-        "area_m2": targets.area_m2,
-        "equivalent_dt_min": targets.equivalent_dt_min,
-        "area_efficiency": targets.area_efficiency,
-        "dt_min": targets.cross_pinch.cut.dt_min,
-        "cross_pinch_kw": {name: heat for name, heat in targets.cross_pinch.units_kw.items() if heat},
-        "best": {
-            method: project and project._asdict() | {"payback_years": project.payback_years}
-            for method, project in targets.best.items()
-        },
-    }
 
 
 def standing_table(targets: RetrofitTargets) -> Table:

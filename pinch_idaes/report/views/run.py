@@ -107,19 +107,17 @@ def run_report(found: Findings, provenance: Mapping[str, Any]) -> Report:
     if found.network:
         add_network(report, found.network)
         report.unfolded += 1
-    crossings = [crossing_table(found.diagnosis)] if found.diagnosis else []
-    report.add("Heat ledger", ledger_table(found.ledger), *crossings)
-    if columns := column_views(found.study.model, problem.streams, optimum.targets.dt_min, unit):
-        report.add("Columns", *columns)
+    crossings = crossing_table(found.diagnosis) if found.diagnosis else None
+    report.add("Heat ledger", ledger_table(found.ledger), crossings)
+    report.add("Columns", *column_views(found.study.model, problem.streams, optimum.targets.dt_min, unit))
     if found.sensitivities:
         report.add("What to vary", sensitivity_table(found.sensitivities, _TOP_SENSITIVITIES))
     if retrofit := found.retrofit:
         tables = retrofit_table(retrofit), modifications_table(retrofit), duties_table(retrofit)
         report.add("Retrofit", *tables, grid_or_note(retrofit.after))
-    if found.written:
-        report.add("The network in IDAES", *_written_tables(found))
+    report.add("The network in IDAES", *_written_tables(found))
     left_out = Table("Units left out", ("Unit", "Reason"), list(optimum.skipped.items()))
-    report.add("Streams", stream_table(problem.streams, unit), *[left_out] * bool(left_out.rows))
+    report.add("Streams", stream_table(problem.streams, unit), left_out if left_out.rows else None)
     if found.study.bounds:
         threshold = history_chart(optimum, "threshold_dt_min")
         report.add("The outer loop", history_chart(optimum), threshold, history_table(optimum))
@@ -132,7 +130,7 @@ def add_network(report: Report, network: Network) -> None:
     if len(network.exchangers) <= MOST_SHOWN:
         report.add("Inside the exchangers", *profile_charts(network))
     if network.problem.assumptions:
-        report.add("Assumptions", assumptions_table(network.problem))
+        report.add("Assumptions", assumptions_table(network.problem.assumptions))
 
 
 def _written_tables(found: Findings) -> list[Table]:

@@ -103,8 +103,7 @@ def pareto_chart(screening: Screening) -> Chart:
 def screen_report(screening: Screening, study: str, seed: int) -> Report:
     report = Report(f"Screening: {study}", {"Solver": screening.solver, "Seed": seed})
     report.add("Result", ranking_table(screening), status_table(screening), pareto_chart(screening))
-    if maps := feasibility_maps(screening):
-        report.add("Feasibility", *maps)
+    report.add("Feasibility", *feasibility_maps(screening))
     if (failures := failures_table(screening)).rows:
         report.add("Failures", failures)
     every = screening.points.drop(columns=[*SUPERTARGET_COLUMNS, "cause"]).reset_index()

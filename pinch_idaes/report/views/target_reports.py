@@ -14,9 +14,7 @@ from ...targets.summary import Summary
 from ...targets.zones import zone_targets
 from ..page import Report
 from ..table import Table, notes_tables
-from . import capital as capital_views
-from . import energy as target_views
-from . import placement as placement_views
+from . import capital, energy, placement
 from .curves import curves_with_slider
 
 _MOST_ROWS = 500
@@ -29,14 +27,14 @@ def periods_tables(summaries: Mapping[str, Summary], pumps: Mapping[str, HeatPum
     for name, summary in summaries.items():
         own = summary_tables(summary)
         if name in pumps:
-            own.insert(1, placement_views.heat_pump_table(pumps[name], summary.problem.temperature_unit))
+            own.insert(1, placement.heat_pump_table(pumps[name], summary.problem.temperature_unit))
         tables += [replace(table, title=f"{name}: {table.title}") for table in own] if several else own
     return tables
 
 
 def _periods_table(summaries: Mapping[str, Summary]) -> Table:
     unit = next(iter(summaries.values())).problem.temperature_unit
-    return target_views.cases_table("Period", {name: each.energy for name, each in summaries.items()}, unit)
+    return energy.cases_table("Period", {name: each.energy for name, each in summaries.items()}, unit)
 
 
 def summary_tables(summary: Summary) -> list[Table]:
@@ -44,12 +42,12 @@ def summary_tables(summary: Summary) -> list[Table]:
     shown_cold = cold if cold is not None and 0 <= cold < inf else None
     zones = zone_targets(summary.problem.streams, summary.energy)
     return [
-        target_views.targets_table(
+        energy.targets_table(
             summary.energy, summary.threshold_dt_min, unit, cold_threshold_dt_min=shown_cold
         ),
-        *([target_views.zones_table(zones, unit)] if zones else []),
-        *([capital_views.utility_table(summary.utilities, unit)] if summary.utilities else []),
-        capital_views.capital_table(summary),
+        *([energy.zones_table(zones, unit)] if zones else []),
+        *([capital.utility_table(summary.utilities, unit)] if summary.utilities else []),
+        capital.capital_table(summary),
         *notes_tables([*summary.problem.assumptions, *summary.notes]),
     ]
 
@@ -63,8 +61,8 @@ def target_report(summaries: Mapping[str, Summary], pumps: Mapping[str, HeatPump
         _add_targets(report, summary)
         if pump := pumps.get(name):
             problem, unit = summary.problem, summary.problem.temperature_unit
-            chart = placement_views.heat_pump_chart(problem.streams, summary.energy.dt_min, pump, unit)
-            report.add("Heat pump", placement_views.heat_pump_table(pump, unit), chart)
+            chart = placement.heat_pump_chart(problem.streams, summary.energy.dt_min, pump, unit)
+            report.add("Heat pump", placement.heat_pump_table(pump, unit), chart)
         if name:
             report.sections[start:] = [
                 (f"{name}: {title}", items) for title, items in report.sections[start:]
@@ -77,34 +75,27 @@ def _add_targets(report: Report, summary: Summary) -> None:
     streams, unit = problem.streams, problem.temperature_unit
     report.add("Curves", *curves_with_slider(problem, dt_min))
     report.add("Targets", *summary_tables(summary))
-    utilities = problem.utilities if summary.utilities else ()
-    charts = [target_views.composite_chart(streams, dt_min, unit, shifted=True)]
-    if utilities and summary.utilities:
-        charts.append(target_views.balance_chart(summary.utilities.balance, unit))
-    report.add("More curves", *charts)
+    mix, shifted = summary.utilities, energy.composite_chart(streams, dt_min, unit, shifted=True)
+    utilities = problem.utilities if mix else ()
+    report.add("More curves", shifted, energy.balance_chart(mix.balance, unit) if mix and utilities else None)
     with suppress(PinchError):  # an approach so wide that ideal utilities have no temperature
         exergy = exergy_targets(streams, dt_min, utilities)
-        report.add("Exergy", target_views.exergy_chart(exergy), target_views.exergy_table(exergy))
-    report.add("Process changes", _shortened(target_views.advice_table(streams, dt_min)))
-    tables = target_views.stream_table(streams, unit), target_views.cascade_table(streams, dt_min, unit)
+        report.add("Exergy", energy.exergy_chart(exergy), energy.exergy_table(exergy))
+    report.add("Process changes", _shortened(energy.advice_table(streams, dt_min)))
+    tables = energy.stream_table(streams, unit), energy.cascade_table(streams, dt_min, unit)
     report.add("Streams", *map(_shortened, tables))
 
 
 def supertarget_report(problem: Problem, found: Supertargets) -> Report:
     unit = problem.temperature_unit
     report = Report(f"Supertargeting: {problem.name}")
-    best = capital_views.best_approach_table(found)
-    report.add("Result", best, capital_views.supertarget_chart(found), *notes_tables(problem.assumptions))
-    report.add(
-        "Targets against ΔTmin",
-        capital_views.utility_load_chart(found),
-        capital_views.area_chart(found),
-        capital_views.units_chart(found),
-        capital_views.cost_curve_table(found),
-    )
+    best = capital.best_approach_table(found)
+    report.add("Result", best, capital.supertarget_chart(found), *notes_tables(problem.assumptions))
+    charts = capital.utility_load_chart(found), capital.area_chart(found), capital.units_chart(found)
+    report.add("Targets against ΔTmin", *charts, capital.cost_curve_table(found))
     balance = found.balance or problem_utilities(problem, found.best.dt_min).balance
-    streams = _shortened(target_views.stream_table(problem.streams, unit))
-    report.add("At the best ΔTmin", target_views.balance_chart(balance, unit), streams)
+    streams = _shortened(energy.stream_table(problem.streams, unit))
+    report.add("At the best ΔTmin", energy.balance_chart(balance, unit), streams)
     return report
 
 

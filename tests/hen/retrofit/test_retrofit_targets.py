@@ -5,8 +5,9 @@ import pytest
 from plants import four_stream_plant, network_of, random_network, with_unit
 
 import pinch_idaes as pi
+from pinch_idaes.files.network_documents import retrofit_targets_document
 from pinch_idaes.report.page import Report
-from pinch_idaes.report.views.retrofit_targets import add_retrofit_targets, retrofit_targets_document
+from pinch_idaes.report.views.retrofit_targets import add_retrofit_targets
 
 pytestmark = pytest.mark.unit
 
