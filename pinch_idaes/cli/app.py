@@ -23,6 +23,8 @@ from .output import Answer, deliver
 from .terminal import say, stdout_to_stderr, tolerate_any_encoding
 
 _UNITS_HELP = "What tables and reports show. si: kW, or MW for a large plant. us: °F, MMBtu/h and ft²."
+_UnitsFlag = Annotated[Units, typer.Option(case_sensitive=False, help=_UNITS_HELP)]
+_JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of tables.")]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -67,19 +69,12 @@ def _guarded(name: str, command: Callable[..., Answer]) -> Callable[..., NoRetur
 
     def answer_to(options: dict[str, Any]) -> Answer:
         for group in (p for p in own if p.name in groups):
-            options[group.name] = group.annotation(
-                **{f.name: options.pop(f.name) for f in groups[group.name]}
-            )
+            fields = {flag.name: options.pop(flag.name) for flag in groups[group.name]}
+            options[group.name] = group.annotation(**fields)
         answer, source = command(**options), options.get("source")
         return source.with_account(answer) if isinstance(source, TableInput) else answer
 
-    def guarded(
-        as_json: Annotated[
-            bool, typer.Option("--json", help="Print one JSON document in place of tables.")
-        ] = False,
-        units: Annotated[Units, typer.Option(case_sensitive=False, help=_UNITS_HELP)] = Units.SI,
-        **options: Any,
-    ) -> NoReturn:
+    def guarded(as_json: _JsonFlag = False, units: _UnitsFlag = Units.SI, **options: Any) -> NoReturn:
         logging.disable(logging.INFO)
         warn = functools.cache(functools.partial(say, "warning"))  # each only once
         try:

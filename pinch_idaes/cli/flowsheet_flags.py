@@ -29,7 +29,8 @@ class FlowsheetFlags:
     soft: Annotated[Many, _flag("UNIT", "It may stop short of its target. Repeatable.")] = None
 
     def choices(self) -> Choices:
-        return Choices(self.model, self.utility_side or (), self.exclude or (), self.soft or ())
+        lists = self.utility_side, self.exclude, self.soft
+        return Choices(self.model, *(tuple(names or ()) for names in lists))
 
 
 @dataclass(kw_only=True)
