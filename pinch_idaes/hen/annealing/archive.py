@@ -1,20 +1,14 @@
-"""The best networks that a search has met, and new ones put together from their independent parts."""
+"""The best networks that a search has met."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csc_array
-
 from .encoding import Encoding, Outcome, States
-from .plan import Plan, joined
+from .plan import Plan
 
 _KEPT = 24
-_RECOMBINE_EVERY = 6  # networks that bring a new or cheaper part
-_MOST_PARTS = 1500
 _AGREEMENT = 1e-4  # of the cost
 
 
@@ -55,8 +49,6 @@ class Archive:
         self.interrupted = False
         self.independent_costs: list[float] = []
         self._structures: dict[int, Candidate] = {}
-        self._parts: dict[tuple[int, ...], tuple[float, Plan]] = {}
-        self._news = 0
 
     @property
     def best(self) -> Candidate:
@@ -85,8 +77,7 @@ class Archive:
         running = sum(unit.duty * (price[unit.hot] + price[unit.cold]) for unit in units)
         return max(float(self.best.cost - running) / len(units), 0.02 * encoding.typical_price)
 
-    def add(self, found: Candidate, *, recombine_s: float = 0.0) -> None:
-        """Take up a network. ``recombine_s`` is the time that recombining may take, if it is due."""
+    def add(self, found: Candidate) -> None:
         self.moves += found.moves
         self.polishing += found.polishing
         self.failures += found.moves > 0 and not found.valid
@@ -107,49 +98,3 @@ class Archive:
         units = len(found.plan.units)
         if units not in self.by_units or found.cost < self.by_units[units].cost:
             self.by_units[units] = found
-        if recombine_s > 0 and not self.encoding.header["limited"]:
-            self._news += self._note_parts(found)
-            if self._news >= _RECOMBINE_EVERY:
-                self._news = 0
-                self._recombine(recombine_s)
-
-    def _note_parts(self, found: Candidate) -> bool:
-        groups = found.plan.groups()
-        if len(groups) == 1:
-            return False
-        state = found.state[0]
-        # Each unit is counted with the first of its two rows, which is a stream.
-        owners = state["sides"]["row"].reshape(-1, 2).min(axis=1)
-        costs = np.bincount(owners, state["units"]["cost"], len(self.encoding.facts))
-        costs[: self.encoding.listed] += state["rows"]["cost"]
-        news = False
-        for group in map(tuple, groups):
-            cost = float(costs[list(group)].sum())
-            part = self._parts.pop(group, None)
-            if part is None or cost < part[0] - 1e-7 * abs(cost):
-                part, news = (cost, found.plan.part(group)), True
-            self._parts[group] = part
-        for oldest in list(self._parts)[:-_MOST_PARTS]:
-            del self._parts[oldest]
-        return news
-
-    def _recombine(self, time_s: float) -> None:
-        """The cheapest set of known parts with every stream once and no flow twice: set partitioning."""
-        self._note_parts(self.best)
-        encoding, groups = self.encoding, list(self._parts)
-        streams = np.concatenate(groups)
-        starts = np.cumsum([0, *map(len, groups)])
-        cover = csc_array((np.ones(len(streams)), streams, starts), shape=(encoding.listed, len(groups)))
-        costs = np.array([self._parts[group][0] for group in groups]) / encoding.typical_price
-        chosen = milp(
-            costs,
-            constraints=LinearConstraint(cover, np.arange(encoding.listed) < encoding.streams, 1),
-            integrality=np.ones(len(groups)),
-            bounds=Bounds(0, 1),
-            options={"node_limit": 20, "mip_rel_gap": 1e-6, "time_limit": time_s},
-        ).x
-        if chosen is not None:
-            plan = joined(self._parts[groups[index]][1] for index in np.flatnonzero(chosen > 0.5))
-            if len(plan.units) <= encoding.capacity:
-                outcome = encoding.run(encoding.state_of(plan, implied=True))
-                self.add(Candidate.of(encoding, outcome))

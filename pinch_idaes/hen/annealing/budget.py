@@ -1,9 +1,8 @@
 """How long a search goes on."""
 
 from dataclasses import dataclass, field
-from numbers import Integral
 
-from ...model.errors import InputError, require_number
+from ...model.errors import require_count, require_number
 from .compiler import clock
 
 _SECONDS_A_STREAM, _SHORTEST_S, _LONGEST_S = 1.5, 10.0, 60.0
@@ -23,9 +22,8 @@ class Budget:
         if self.time_s is not None:
             require_number("time_s", self.time_s, above=0)
         for name, least in (("iterations", 1), ("seed", 0), ("workers", 1)):
-            value = getattr(self, name)
-            if value is not None and not (isinstance(value, Integral) and int(value) >= least):
-                raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+            if (value := getattr(self, name)) is not None:
+                require_count(name, value, least)
 
     @property
     def is_open(self) -> bool:

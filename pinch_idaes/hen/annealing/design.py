@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ...model.assumptions import with_cautions, with_returns
-from ...model.errors import InfeasibleError, InputError
+from ...model.errors import InfeasibleError, InputError, require_count
 from ...model.network import Network
 from ...model.problem import Problem
 from ...model.progress import Progress
@@ -99,8 +99,7 @@ def design_alternatives(
     ``time_s``, ``iterations``, ``seed``, ``workers``, ``start``, ``scheduler`` and ``progress`` are as for
     ``design``.
     """
-    if not (isinstance(count, int) and count >= 1):
-        raise InputError(f"count must be a whole number of at least 1, not {count!r}")
+    require_count("count", count)
     budget = Budget(time_s, iterations, seed, workers)
     if scheduler is not None:
         return _on_cluster(scheduler, problem, count, budget, start, progress)

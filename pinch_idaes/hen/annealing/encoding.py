@@ -49,6 +49,7 @@ class Outcome(NamedTuple):
     valid: NDArray[np.bool_]
     headroom: NDArray[np.float64]  # how much more yearly charge an investment or payback limit would allow
     moves: int
+    harvest: tuple[NDArray[Any], NDArray[Any]] | None = None
 
 
 class Encoding:
@@ -93,10 +94,18 @@ class Encoding:
         *,
         active: Sequence[int] | None = None,
         stop: NDArray[np.int64] | None = None,
+        slots: int = 0,
         **settings: float,
     ) -> Outcome:
-        """Anneal copies of the states, or only rate them. Moves start from the ``active`` streams."""
-        block = np.frombuffer(bytearray(self._block), np.uint8)
+        """Anneal copies of the states, or only rate them. Moves start from the ``active`` streams.
+
+        With ``slots``, a power of two, up to so many of the parts met on the way are harvested.
+        """
+        size, heads = len(self._block), slots * memory.PART.itemsize
+        block = np.zeros(size + heads + slots * memory.MOST_PLACES * memory.PLACE.itemsize, np.uint8)
+        block[:size] = np.frombuffer(self._block, np.uint8)
+        if slots:
+            settings |= {"part_count": slots, "parts": size, "places": size + heads}
         header = block[: memory.HEADER.itemsize].view(memory.HEADER)
         for name, value in settings.items():
             header[name] = value
@@ -111,7 +120,13 @@ class Encoding:
         load_kernel()
         run(header, words, steps, np.zeros(1, np.int64) if stop is None else stop, results)
         rated = words.reshape(-1).view(self.state_type)
-        return Outcome(rated, results[:, 0], results[:, 1] > 0, results[:, 2], int(header["moves"][0]))
+        outcome = Outcome(rated, results[:, 0], results[:, 1] > 0, results[:, 2], int(header["moves"][0]))
+        if not slots:
+            return outcome
+        parts = block[size : size + heads].view(memory.PART)
+        places = block[size + heads :].view(memory.PLACE).reshape(slots, -1)
+        filled = np.arange(memory.MOST_PLACES) < parts["count"][:, None]
+        return outcome._replace(harvest=(parts[filled[:, 0]], places[filled]))
 
     def state_of(self, plan: Plan, *, implied: bool = False) -> States:
         """One state. A stream that the plan leaves short, or leaves out, is served by a utility.
@@ -278,6 +293,8 @@ class Encoding:
             return max((law.cost(duty * resistance / driving_force) for law, _ in self._laws), default=0.0)
 
         self.typical_price = price(30.0) or dearest * duty or 1.0
+        # The share that two units cost more than one of their joint size.
+        self.economy_of_scale = 2 * price(60.0) / price(30.0) - 1 if price(30.0) else 1.0
         # Far dearer than a utility, and than recovering the same heat across one kelvin.
         shortfall_price = 10 * (dearest + (price(1.0) or 1.0) / duty)
         limits = (problem.max_units, problem.max_splits or None, self.plant)

@@ -48,6 +48,7 @@ def row_tables(problem: Problem) -> tuple[NDArray[Any], NDArray[Any]]:
     owners = {name: number for number, name in enumerate(names)}
     furnace = Stream("furnace", _FLAME_K, _FLAME_K, duty_kw=1.0, kind="hot", h_kw_m2k=1.0)
     largest = max(stream.duty_kw for stream in problem.streams)
+    keys = np.random.default_rng(0).integers(1, 2**62, len(names))
     facts = []
     segments: list[tuple[float, ...]] = []
     for number, name in enumerate(names):
@@ -65,7 +66,7 @@ def row_tables(problem: Problem) -> tuple[NDArray[Any], NDArray[Any]]:
             slope = (t1 - t0) / (q1 - q0)
             segments.append((q0, q1, t0 - slope * q0, slope, 1 / h))
         flags = (row.soft_target, row is furnace, 0, 0)
-        whole = (row.kind == "cold", first, len(segments) - 1, *flags, owners[name])
+        whole = (row.kind == "cold", first, len(segments) - 1, *flags, owners[name], keys[number])
         facts.append((*whole, row.duty_kw, reach, row.t_supply, row.t_target, *segments[first][3:], price))
     return np.array(facts, memory.FACT), np.array(segments, memory.SEGMENT)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import pinch_idaes as pi
-from pinch_idaes.hen.annealing.annealer import cooling
 from pinch_idaes.hen.annealing.encoding import Encoding
 from pinch_idaes.hen.annealing.plan import Plan, network_of, plan_of
+from pinch_idaes.hen.annealing.runs import cooling
 from pinch_idaes.hen.rating.servable import check_servable
 from pinch_idaes.targets.area import log_mean
 from support import PROBLEMS, ROOT, independent_cost
@@ -75,7 +75,7 @@ def varied_problem(seed):
 def test_the_kernel_and_rate_agree_on_whatever_a_hot_run_ends_in(seed):
     problem = varied_problem(seed)
     encoding = Encoding(problem)
-    steps = cooling(9000, encoding.typical_price, encoding.typical_price)[:30]
+    steps = cooling(9000, encoding.typical_price, encoding.typical_price, 1.0, 0.4)[:30]
     # A negative toll fills the network with units and splits.
     wild = encoding.run(
         encoding.state_of(Plan([], {})), steps, random=seed, toll=-0.2 * encoding.typical_price

@@ -8,9 +8,9 @@ from rerating import rerated_cost
 
 import pinch_idaes as pi
 from pinch_idaes.hen.annealing import annealer
-from pinch_idaes.hen.annealing.annealer import cooling
 from pinch_idaes.hen.annealing.encoding import Encoding
 from pinch_idaes.hen.annealing.plan import Plan, network_of
+from pinch_idaes.hen.annealing.runs import cooling
 from pinch_idaes.hen.rating.limits import overshoot
 from pinch_idaes.hen.rating.sides import all_sides
 from support import PROBLEMS
@@ -122,7 +122,7 @@ def test_the_kernel_and_rate_agree_on_flows_and_limits(seed):
         gas = replace(problem.utilities[0], soft_target=False)
         problem = replace(problem, utilities=[gas, WATER, furnace], shell_and_tube=pi.ShellAndTube())
     encoding = Encoding(problem)
-    steps = cooling(30_000, encoding.typical_price, encoding.typical_price)[:30]
+    steps = cooling(30_000, encoding.typical_price, encoding.typical_price, 1.0, 0.4)[:30]
     blank = encoding.state_of(Plan([], {}))
     wild = encoding.run(blank, steps, random=seed, toll=-0.2 * encoding.typical_price)
     network = pi.rate(network_of(problem, encoding.plan_of(wild.states[0])))

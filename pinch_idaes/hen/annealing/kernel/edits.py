@@ -23,7 +23,7 @@ from .memory import (
 from .pricing import can_reuse, least_duty
 
 UPSET, TO_CLOSE = 1, 2  # a row's ``pending``: its balance has changed; it is to lose its heater or cooler
-_LONGEST_REPAIR = 8
+_LONGEST_REPAIR = 14
 
 
 @compiled
@@ -279,7 +279,7 @@ def settle(k: Record, freedom: float) -> bool:
         left = it.left
         if left > 0 and it.pending == UPSET:
             is_open = twin(it, k.state_bytes).left > 0 or fact(k, s).soft
-            if uniform(k) < (0.92 if is_open else 0.5 * freedom):
+            if uniform(k) < (0.97 if is_open else 0.5 * freedom):
                 it.pending = 0
                 continue
         n = _outlet(k, s, left)

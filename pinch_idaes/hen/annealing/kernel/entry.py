@@ -14,6 +14,7 @@ from ...rating.sizing import SHELL_SLACK, SPARE
 from .compilation import cached, compiled
 from .edits import settle
 from .evaluation import cost_change, is_valid, penalty, rate_all
+from .harvest import harvest
 from .journal import begin, undo
 from .memory import HEADER, WORD, Record, copy_bytes, row, twin, uniform
 from .moves import move, refit
@@ -27,6 +28,7 @@ SIGNATURE = (
     types.float64[:, ::1],
 )
 _MOST_REFITS = 3
+_HARVEST_EVERY = 8  # moves
 _LOOK_EVERY = 64  # moves between looks at the stop flag and for a new best
 
 
@@ -58,6 +60,8 @@ def _anneal(k: Record, steps: NDArray[Any], stop: NDArray[np.int64]) -> None:
                     copy_bytes(twin(state, 2 * k.state_bytes), state, k.state_bytes)
                 if stop[0]:
                     break
+            if k.part_count and count % _HARVEST_EVERY == 0:
+                harvest(k)
             k.moves += 1
             begin(k)
             change = _try_move(k, step.structural)

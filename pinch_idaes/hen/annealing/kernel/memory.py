@@ -35,8 +35,8 @@ def _record(integers: str, floats: str) -> np.dtype:
 
 
 HEADER = _record(
-    "rows units sides facts segments laws pairs existing demands "  # offsets in bytes
-    "state_bytes process_count stream_count row_count capacity existing_count demand_count "
+    "rows units sides facts segments laws pairs existing demands parts places "  # offsets in bytes
+    "state_bytes process_count stream_count row_count capacity existing_count demand_count part_count "
     "limited max_units max_splits frozen lenient random stamp touched_rows touched_units "
     "free active active_hot reordered refits shells held moves",
     "min_approach min_duty min_fraction new_xp largest_shell split_cost toll shortfall_price fine pressure "
@@ -56,7 +56,7 @@ SIDE = _record("row next joint", "weight q_in q_out t_in t_out")
 # What never changes about a row. ``pick`` lists the streams that moves may start from, hot ones first.
 # ``owner`` is a flow's utility, or else the row itself. No branch goes further than ``reach``.
 FACT = _record(
-    "side segment last_segment soft furnace splits pick owner",
+    "side segment last_segment soft furnace splits pick owner key",
     "duty reach t_supply t_target slope resistance price",
 )
 SEGMENT = _record("", "q_start q_end t_zero slope resistance")
@@ -69,6 +69,11 @@ PAIR = _record("law", "")
 EXISTING = _record("row stage branch rank law mark shells", "size xp cleanliness")
 # Bounds on the duty between two rows. NONE stands for any row.
 DEMAND = _record("hot cold", "least most")
+# A part is a group of streams that exchange heat only among themselves and with utilities. Its key, made of
+# theirs, gives its slot. Each slot has room for so many places: the sides on the streams, in their order.
+PART = _record("key count", "cost")
+PLACE = _record("row side other joint", "duty weight")
+MOST_PLACES = 40
 WORD = _record("word", "")  # states come from Python as rows of these, whatever their size
 
 
@@ -96,6 +101,7 @@ def _moved(builder: Any, pointer: Any, distance: Any, to_type: Any) -> Any:
 row, unit, side = _table("rows", ROW), _table("units", UNIT), _table("sides", SIDE)
 fact, segment, law = _table("facts", FACT), _table("segments", SEGMENT), _table("laws", LAW)
 pair, existing, demand = _table("pairs", PAIR), _table("existing", EXISTING), _table("demands", DEMAND)
+part, place = _table("parts", PART), _table("places", PLACE)
 
 
 @intrinsic
