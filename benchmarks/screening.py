@@ -30,7 +30,7 @@ def memory(points: int, workers: int) -> None:
     def note(share: float | None, _: str) -> None:
         if (done := round((share or 0) * points)) in marks:
             largest = max(child.memory_info().rss for child in psutil.Process().children())
-            print(f"| {done} | {largest / 1e6:.0f} |", flush=True)
+            print(f"| {done} | {largest / 1e6:.1f} |", flush=True)
 
     pi.screen("nitric-acid", samples=points, workers=workers, progress=note)
 

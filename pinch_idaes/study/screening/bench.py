@@ -1,5 +1,6 @@
 """What a worker process does: build each concept's flowsheet once, and evaluate points on it."""
 
+import gc
 import logging
 from collections.abc import Sequence
 from time import perf_counter
@@ -13,11 +14,14 @@ from ..study import Study
 from .capital import capital_columns
 from .plan import Recipe, Task
 
+_COLLECT_EVERY = 25  # points
+
 
 class Bench:
     def __init__(self) -> None:
         logging.disable(logging.INFO)
         self._studies: dict[tuple[Recipe, str | None], tuple[Study, dict[str, Any]]] = {}
+        self._points = 0
 
     def prepare(self, recipe: Recipe, concept: str | None, names: Sequence[str]) -> dict[str, Any]:
         """Build the study if need be, check that it has the named parameters, and describe it."""
@@ -32,12 +36,17 @@ class Bench:
                 "solver": solver_description(),
             }
             self._studies[recipe, concept] = study, description
+            gc.collect()
+            gc.freeze()  # The model stays, so later collections need not go through it.
         study, description = self._studies[recipe, concept]
         study.expose(names)
         return description
 
     def evaluate(self, recipe: Recipe, task: Task, optimize: bool, supertarget: bool) -> dict[str, Any]:
         study, description = self._studies[recipe, task.concept]
+        self._points += 1
+        if self._points % _COLLECT_EVERY == 0:
+            gc.collect()  # Beside a large model Python would wait for megabytes of garbage.
         started = perf_counter()
         try:
             study.dt_min = task.dt_min
