@@ -139,7 +139,10 @@ class Descent:
 
         def jacobian(z: Array) -> Array:
             self._trials = 0
-            found = rows @ self._slopes(tuple(np.clip(z[:n], 0, 1).tolist()))
+            point = tuple(np.clip(z[:n], 0, 1).tolist())
+            found = rows @ self._slopes(point)
+            if held is not None and self._is_outdone(point, held):
+                raise _Stalled
             found[1 + k :][np.linalg.norm(found[1 + k :], axis=1) < _CONSTANT] = 0
             return np.column_stack([found, lift])
 
@@ -157,6 +160,14 @@ class Descent:
             constraints=[limits] * (len(lift) > 1),
             options={"maxiter": _MOST_ITERATIONS, "ftol": _TOLERANCE},
         )
+
+    def _is_outdone(self, point: Point, held: int) -> bool:
+        """Whether the cost would stay above the best so far, even at its present slope all the way."""
+        known, best = self._search.answered(), self._search.best()
+        here, slopes = known[point], self._slopes(point)
+        slope = slopes[0] + (slopes[1 + np.argmax(here.pieces)] if here.pieces else 0)
+        gains = np.delete(slope * (np.array(point) - (slope < 0)), held)
+        return best is not None and here.cost - gains.sum() > known[best].cost
 
     def _slopes(self, point: Point) -> Array:
         if point not in self._known:

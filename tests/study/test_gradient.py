@@ -46,6 +46,16 @@ def test_a_weakly_held_bound_is_tried_at_its_other_end():
     assert search.best() == pytest.approx((1, 1))
 
 
+def test_the_other_end_is_given_up_once_it_cannot_win():
+    def bowl(p):
+        return Outcome(100 + (p[0] - 0.4 - 0.05 * p[1]) ** 2 + 0.5 * p[1], ())
+
+    is_optimum, search = descend(bowl, (0.9, 0.5))
+    assert is_optimum
+    assert search.best() == pytest.approx((0.4, 0), abs=2e-3)
+    assert len([point for point in search.answered() if point[1] == 1]) == 1
+
+
 @pytest.mark.parametrize(
     "cost",
     [lambda p: round(9 * p[0]) + round(9 * p[1]), lambda p: abs(p[0] - 0.3) + 2 * abs(p[1] - p[0])],
