@@ -5,9 +5,12 @@
 
 A step is one evaluation at a seeded point within the bounds, after a first one. `optimize` is timed from a
 study that has just been built, so it includes compiling. Times include those of the solver's processes.
+A bundled study's assumptions may differ between releases, so the optima are compared on the baseline's own
+studies, which the present code runs too.
 """
 
 import argparse
+import importlib.util
 import json
 import logging
 import os
@@ -23,6 +26,7 @@ import numpy as np
 import pinch_idaes as pi
 
 STUDIES = ("nitric-acid", "hat", "sulphuric-acid", "hda")
+PACKAGE = "pinch_idaes_flowsheets"
 
 
 def cpu_seconds() -> float:
@@ -32,6 +36,15 @@ def cpu_seconds() -> float:
 def build(name: str) -> pi.Study:
     pi.use_bundled_solver()
     return entry_points(group="pinch_idaes.studies")[name].load()()
+
+
+def use_studies_of(python: str) -> None:
+    """Have the package of bundled studies come from another installation."""
+    find = f"import importlib.util as u; print(u.find_spec({PACKAGE!r}).origin)"
+    origin = subprocess.check_output([python, "-P", "-c", find], text=True).strip()
+    spec = importlib.util.spec_from_file_location(PACKAGE, origin)
+    sys.modules[PACKAGE] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
 
 
 def seeded_points(study: pi.Study, count: int) -> list[dict[str, float]]:
@@ -71,17 +84,27 @@ def in_process_of(python: str, *arguments: object) -> dict[str, float]:
 
 
 def compare_speed(studies: list[str], baseline: str | None, steps: int) -> None:
-    print("| Study | Code | Step, ms | `optimize`, s | Evaluations | Optimum |\n|---|---|---|---|---|---|")
+    print(
+        "| Study | Code | Assumptions | Step, ms | `optimize`, s | Evaluations | Optimum |\n"
+        + "|---" * 7
+        + "|"
+    )
     for name in studies:
-        found = {}
-        for label, python in (("baseline", baseline), ("present", sys.executable)):
-            if python:
-                found[label] = row = in_process_of(python, name, "--measure", "--steps", steps)
-                cells = "{step_ms:.0f} | {optimize_s:.2f} | {evaluations} | {objective:.7g}".format(**row)
-                print(f"| {name} | {label} | {cells} |", flush=True)
+        task = name, "--measure", "--steps", steps
+        rows = {}
         if baseline:
-            step, search, _, optimum = (found["baseline"][key] / now for key, now in found["present"].items())
-            print(f"| {name} | gain | {step:.1f}× | {search:.1f}× | | {1 / optimum - 1:+.4%} |", flush=True)
+            rows["baseline | baseline"] = old = in_process_of(baseline, *task)
+            rows["present | baseline"] = in_process_of(sys.executable, *task, "--baseline", baseline)
+        rows["present | present"] = in_process_of(sys.executable, *task)
+        for label, row in rows.items():
+            step, search = f"{row['step_ms']:.0f}", f"{row['optimize_s']:.2f}"
+            optimum = f"{row['objective']:.7g}"
+            if baseline and row is not old:
+                step += f" ({old['step_ms'] / row['step_ms']:.1f}×)"
+                search += f" ({old['optimize_s'] / row['optimize_s']:.1f}×)"
+            if label == "present | baseline":
+                optimum += f" ({row['objective'] / old['objective'] - 1:+.4%})"
+            print(f"| {name} | {label} | {step} | {search} | {row['evaluations']} | {optimum} |", flush=True)
 
 
 def compare_screens(baseline: str | None, points: int) -> None:
@@ -123,6 +146,8 @@ def main() -> None:
     warnings.simplefilter("ignore")
     studies, steps = (given.studies[:1], 3) if given.quick else (given.studies, given.steps)
     if given.measure:
+        if given.baseline:
+            use_studies_of(given.baseline)
         print(json.dumps(measure_screen(given.screen) if given.screen else measure(studies[0], steps)))
     elif given.screen:
         compare_screens(given.baseline, given.screen)
