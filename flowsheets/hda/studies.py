@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from pyomo.environ import value
-
 import pinch_idaes as pi
 
 from ..concepts import parse_concept
@@ -42,7 +40,7 @@ def study(concept: str = "conventional") -> pi.Study:
     fs = m.fs
 
     def economic_potential(point: Any) -> float:
-        return float(value(fs.potential_before_heat) - heat_costs(point).total_annual_cost)
+        return float(point.outputs["potential_before_heat"] - heat_costs(point).total_annual_cost)
 
     return pi.Study(
         m,
@@ -53,6 +51,7 @@ def study(concept: str = "conventional") -> pi.Study:
         ],
         maximize=economic_potential,
         dt_min=10,
+        outputs={"potential_before_heat": fs.potential_before_heat},
         # The quench mixes across the pinch on purpose, so needs no warning.
         extraction={"exclude": [fs.quench], "estimate_films": True},
         utilities=economics.UTILITIES,

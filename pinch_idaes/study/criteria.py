@@ -13,7 +13,7 @@ from ..model.stream import Kind
 from ..simulator.extraction.account import Extraction
 from ..targets.energy import RELATIVE_TOLERANCE, target
 from ..targets.threshold import heat_surplus, threshold_dt_min
-from .quantities import is_target, measure, name_of
+from .quantities import is_function, is_target, measure, name_of
 from .results import Evaluation
 
 _NO_FREEDOM = "with the utility limited, ΔTmin itself would leave the network no freedom"
@@ -73,11 +73,15 @@ class Criteria:
             ledger=streams.ledger,
             unaccounted_kw=streams.unaccounted_kw,
         )
+        known = {
+            key: measure(key, given, point) for key, given in self.outputs.items() if not is_function(given)
+        }
+        point = replace(point, outputs=known)
         constraints = {key: measure(key, limit, point) for key, limit in self.constraints.items()}
         return replace(
             point,
             objective=measure("the objective", self.objective, point),
             constraints=constraints,
-            outputs={key: measure(key, output, point) for key, output in self.outputs.items()},
+            outputs={key: measure(key, known.get(key, given), point) for key, given in self.outputs.items()},
             feasible=min([surplus, *constraints.values()]) >= 0,
         )

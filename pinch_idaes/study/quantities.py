@@ -6,6 +6,7 @@ from typing import Any
 from pyomo.environ import value
 
 from ..model.errors import InputError, did_you_mean, require_number
+from ..simulator.solving.tape import evaluate
 from ..targets.cost import cost_target, problem_utilities
 from .parameters import find_component, short_name
 from .results import Evaluation
@@ -69,7 +70,11 @@ def name_of(objective: Any) -> str:
 
 
 def measure(what: str, quantity: Any, point: Evaluation) -> float:
-    number = value(_single(what, quantity(point) if is_function(quantity) else quantity), exception=False)
+    found = _single(what, quantity(point) if is_function(quantity) else quantity)
+    try:
+        number = evaluate(found)
+    except (ArithmeticError, AttributeError, TypeError, ValueError):
+        number = value(found, exception=False)
     require_number(what, number)
     return float(number)
 

@@ -58,7 +58,8 @@ class Study:
             the objective is a function or a target: that is taken to put its own price on the utilities.
         constraints: by name, expressions or functions as for the objective, which must not be negative.
         parameters: further variables or mutable parameters to list with the results.
-        outputs: by name, further expressions or functions to list with the results.
+        outputs: by name, further expressions or functions to list with the results. The expressions are
+            worked out first, and faster than by Pyomo, so functions may read them from the ``Evaluation``.
         extraction: keyword arguments for ``extract``.
         utilities, exchanger_cost, min_approach: for the network's ``Problem``. What is missing gets a
             default, which the problem lists in ``assumptions`` after those given here.

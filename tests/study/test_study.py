@@ -2,7 +2,7 @@ import math
 
 import pytest
 import toy_plant
-from pyomo.environ import ComponentMap, value
+from pyomo.environ import ComponentMap, ConcreteModel, Var, value
 from toy_plant import CP_ARGON
 
 import pinch_idaes as pi
@@ -67,6 +67,19 @@ def test_outputs_are_listed_with_the_results():
     result = toy_plant.study(outputs={"streams": lambda point: len(point.streams)}).optimize()
     assert result.outputs == {"streams": 2}
     assert set(result.history["streams"]) == {2}
+
+
+def test_functions_may_read_the_outputs_that_are_expressions():
+    model = ConcreteModel()
+    model.x = Var(initialize=1.0)
+    doubled = deep = model.x
+    for _ in range(60):  # Pyomo's own `value` would visit 2**60 nodes
+        doubled = abs(doubled) + abs(doubled)
+    for _ in range(3000):  # too deep for recursion
+        deep = abs(deep)
+    outputs = {"both": lambda point: sum(point.outputs.values()), "doubled": doubled / 2**60, "deep": deep}
+    found = toy_plant.study(outputs=outputs).evaluate()
+    assert list(found.outputs.items()) == [("both", 2.0), ("doubled", 1.0), ("deep", 1.0)]
 
 
 def test_a_constraint_of_ones_own_binds():

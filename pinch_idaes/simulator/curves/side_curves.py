@@ -46,7 +46,7 @@ def side_parts(
         estimates: tuple[float, ...] = ()
         if films:
             estimator = memory.kept((side.name, side.time, Films), ends, lambda: Films(side.inlet))
-            estimates = estimator.along(curve, heat_kw, tracer.read()[0])
+            estimates = estimator.along(curve, heat_kw, tracer.latest[0])
         return Part("cold" if heat_kw > 0 else "hot", abs(heat_kw), curve.nodes, curve.doubts, estimates)
 
     if straight_line or side.is_stirred:

@@ -36,11 +36,13 @@ class Tracer:
     def __init__(self, side: HeatedSide) -> None:
         self._name, self._ends = side.name, Ends(side.inlet, side.outlet)
         self._gauges = Gauge(side.inlet), Gauge(side.outlet)
+        self.latest: list[Reading] = []
         self._path: StatePath | None = None
         self._last: tuple[list[Reading], float, Curve] | None = None
 
     def read(self) -> list[Reading]:
-        return [gauge.read() for gauge in self._gauges]
+        self.latest = [gauge.read() for gauge in self._gauges]
+        return self.latest
 
     def straight(self, *, from_inlet: bool) -> Curve:
         """A line between the ports, or else level at the outlet."""

@@ -46,4 +46,18 @@ class Tape:
 
 def evaluate(expression: Any) -> float:
     """Pyomo's ``value``, working out only once each part that an expression uses many times."""
-    return Tape([expression]).values()[0]
+    known: dict[int, Any] = {}
+
+    def value_of(node: Any) -> Any:
+        if type(node) in native_types:
+            return node
+        if not node.is_expression_type():
+            return node() if node.is_variable_type() else value(node)
+        if id(node) not in known:
+            known[id(node)] = node._apply_operation([value_of(part) for part in node.args])
+        return known[id(node)]
+
+    try:
+        return value_of(expression)
+    except RecursionError:  # a tape takes three times as long, but knows no depth
+        return Tape([expression]).values()[0]
