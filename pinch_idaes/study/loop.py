@@ -18,6 +18,7 @@ from ..simulator.extraction.account import Extraction
 from ..simulator.solving.model_state import Snapshot
 from .gradient import Array, Descent
 from .outcomes import Nearby, Outcomes
+from .quantities import Undefined
 from .results import MEASURES, Evaluation, Optimum
 from .search import Outcome, Point, Search
 
@@ -86,7 +87,7 @@ class Loop:
         started = perf_counter()
         try:
             found = self._study.evaluate(values)
-        except (ConvergenceError, InfeasibleError) as error:
+        except (ConvergenceError, InfeasibleError, Undefined) as error:
             self._failure, self._last = self._failure or error, None
             self._record(self._study.parameters | values, None, str(error), started)
             return None
@@ -119,7 +120,7 @@ class Loop:
             best = replace(best, skipped=found.skipped, warnings=found.warnings)
             return Optimum(**vars(best), history=history, start=self._start, at_bounds=at_bounds)
         if not self._nearest:
-            if isinstance(self._failure, InfeasibleError):
+            if isinstance(self._failure, InfeasibleError | Undefined):
                 raise self._failure
             raise ConvergenceError(f"the flowsheet solved at no point of the study: {self._failure}")
         nearest = self._nearest[1]
@@ -133,7 +134,7 @@ class Loop:
     def _slopes(self, point: Point) -> Array | None:
         if not (self._last and self._last[0] == point):
             self._evaluate(point)
-        with suppress(ConvergenceError, InfeasibleError):
+        with suppress(ConvergenceError, InfeasibleError, Undefined):
             if self._last and self._outcomes:
                 return self._outcomes.slopes(self._last[1], self._study.bounds, self._nearby)
         return None

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from pyomo.environ import value
-
 from ..model.errors import InputError, did_you_mean, require_number
 from ..simulator.solving.tape import evaluate
 from ..targets.cost import cost_target, problem_utilities
 from .parameters import find_component, short_name
 from .results import Evaluation
+
+
+class Undefined(InputError):
+    """A quantity has no value at a point. A search goes on without that point."""
 
 
 def hot_utility_kw(point: Evaluation) -> float:
@@ -72,10 +74,11 @@ def name_of(objective: Any) -> str:
 def measure(what: str, quantity: Any, point: Evaluation) -> float:
     found = _single(what, quantity(point) if is_function(quantity) else quantity)
     try:
-        number = evaluate(found)
-    except (ArithmeticError, AttributeError, TypeError, ValueError):
-        number = value(found, exception=False)
-    require_number(what, number)
+        number = evaluate(found) if hasattr(found, "is_expression_type") else found
+        require_number("it", number)
+    except (ArithmeticError, TypeError, ValueError) as error:
+        where = ", ".join(f"{name} = {given:g}" for name, given in point.parameters.items())
+        raise Undefined(f"{what} cannot be worked out{f' at {where}' * bool(where)}: {error}") from None
     return float(number)
 
 

@@ -21,7 +21,7 @@ from ..model.utility import Utility
 from ..simulator.curves.remembered import nudged
 from ..simulator.extraction.extract import Extraction, Extractor
 from ..simulator.solving.compiled_model import CompiledModel, Linearised
-from ..simulator.solving.model_state import Snapshot, is_solved, require_solved, require_square
+from ..simulator.solving.model_state import Snapshot, is_solved, require_solved
 from ..simulator.solving.solver import solve
 from ..targets.energy import checked_streams
 from ..targets.threshold import allowances
@@ -30,7 +30,7 @@ from .gradient import balance, smooth_parts
 from .loop import Loop
 from .outcomes import Outcomes
 from .parameters import Parameters, entries
-from .quantities import is_function, name_of, named_quantity
+from .quantities import Undefined, is_function, name_of, named_quantity
 from .results import Evaluation, Optimum
 from .sensitivities import Sensitivities, choices, sensitivity
 
@@ -136,7 +136,7 @@ class Study:
             self._parameters.add(component)
         self._pending: dict[str, float] = {}
         require_number("dt_min", dt_min, least=0)
-        require_square(self.model)
+        self._compiled.require_square()
         self._as_given = self._compiled.snapshot()
 
     @property
@@ -239,7 +239,10 @@ class Study:
         for name, item in items.items():
             try:
                 step = linear.small_step(item)
-                rows.append(sensitivity(name, item, step, at, self._assess_moved(linear, item, step)))
+                start, moved = at, self._assess_moved(linear, item, step)
+                if len(moved.streams) != len(at.streams):  # A new stream's fixed charges are a jump.
+                    start, moved = moved, self._assess_moved(linear, item, 2 * step)
+                rows.append(sensitivity(name, item, step, start, moved))
             except (ArithmeticError, PinchError, ValueError) as error:
                 if variables is not None:
                     raise ConvergenceError(f"the results have no slope by {name}: {error}") from error
@@ -262,6 +265,7 @@ class Study:
             with suppress(ConvergenceError):
                 return self._parameters.walk(goal, lambda: self._compiled.solve(inputs, self.solver_options))
             before.restore()
+        self._compiled.require_square()
         # A solution that the user found with a solver and scaling of their own may be beyond ours.
         if self._parameters.are_at(goal) and self._as_given.holds() and is_solved(self.model):
             return
@@ -314,7 +318,7 @@ class Study:
                 return None
             self.dt_min = dt_min + _DT_STEP_K  # A subclass may tie the model to it.
             wider = self.evaluate()
-        except (ConvergenceError, InfeasibleError):
+        except (ConvergenceError, InfeasibleError, Undefined):
             return None
         finally:
             self.dt_min = dt_min

@@ -35,7 +35,7 @@ def threshold_dt_min(
     """
     streams = checked_streams(streams)
     limits = allowances(hot_utility_kw, cold_utility_kw)
-    return min((_threshold(binding(streams, kind), kind, kw) for kind, kw in limits.items()), default=inf)
+    return min((_threshold(streams, kind, kw) for kind, kw in limits.items()), default=inf)
 
 
 def heat_surplus(
@@ -127,7 +127,8 @@ def _cascade_in_demand(streams: list[Stream], utility: Kind, dt_min: float) -> l
     return [*inside, tightest] if is_short or not inside else inside
 
 
-def _threshold(streams: list[Stream], utility: Kind, allowance: float) -> float:
+def _threshold(every: list[Stream], utility: Kind, allowance: float) -> float:
+    streams = binding(every, utility)
     curves: dict[Kind, list[tuple[Curve, float, float]]] = {"hot": [], "cold": []}
     duties = {"hot": 0.0, "cold": 0.0}
     any_contribution = False
@@ -144,6 +145,8 @@ def _threshold(streams: list[Stream], utility: Kind, allowance: float) -> float:
         return -inf
     offset = allowance if utility == "hot" else supply + allowance - demand
     if any_contribution:
+        if all(s.dt_contribution is not None for s in every):
+            raise InputError("every stream has its own dt_contribution, so ΔTmin has no threshold")
         return _swept(streams, offset, tolerance)
     return _least_gap(*cascade(curves["hot"]), *cascade(curves["cold"]), offset, tolerance)
 
@@ -186,8 +189,6 @@ def _swept(streams: list[Stream], offset: float, tolerance: float) -> float:
     negative, lower ΔTmin just enough to keep it at zero, which cannot harm what lies above.
     """
     own = [s for s in streams if s.dt_contribution is not None]
-    if len(own) == len(streams):
-        raise InputError("every stream has its own dt_contribution, so ΔTmin has no threshold")
     sums = [net_cascade(own, 0.0)] + [
         cascade((s.curve, 0.0, 1.0) for s in streams if s.kind == kind and s.dt_contribution is None)
         for kind in ("hot", "cold")

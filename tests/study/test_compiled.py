@@ -128,3 +128,20 @@ def test_the_users_own_solution_stands_where_our_solvers_would_fail():
 def test_a_copy_of_a_study_moves_its_own_model(in_memory):
     assert copy.deepcopy(in_memory).evaluate(flow=100).streams[1].duty_kw == pytest.approx(20_000 * CP_ARGON)
     assert value(in_memory.model.fs.duty_kw) == pytest.approx(10_000 * CP_ARGON)
+
+
+@pytest.mark.parametrize("newton", [True, False])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda fs: fs.set_outlet.deactivate(), "1 degree of freedom left"),
+        (lambda fs: fs.heater.inlet.temperature.unfix(), "1 degree of freedom left"),
+        (lambda fs: fs.heater.heat_duty.fix(1e5), "over-specified"),
+    ],
+)
+def test_a_model_that_has_ceased_to_be_square_is_refused(change, message, newton):
+    study = toy_plant.study(newton=newton)
+    study.evaluate()
+    change(study.model.fs)
+    with pytest.raises(pi.InputError, match=message):
+        study.evaluate(flow=60)

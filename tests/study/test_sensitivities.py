@@ -2,6 +2,7 @@ import math
 
 import pytest
 import toy_plant
+from pyomo.environ import Constraint, Var, exp
 from toy_plant import CP_ARGON
 
 import pinch_idaes as pi
@@ -41,6 +42,25 @@ def test_the_price_of_dt_min_lets_the_optimum_follow(changes, price):
     study.optimize()
     assert study.sensitivities([]).dt_min_price == pytest.approx(price, rel=1e-3)
     assert study.dt_min == 40
+
+
+def test_the_step_is_short_where_a_variable_of_the_model_is_steep():
+    model = toy_plant.build()
+    fs = model.fs
+    fs.rate = Var(initialize=1)
+    fs.set_rate = Constraint(expr=fs.rate == exp(fs.outlet_k - 500))
+    (row,) = pi.Study(model, maximize=fs.rate**2).sensitivities(["outlet_k"])
+    assert row.objective == pytest.approx(2, rel=0.005)
+
+
+def test_the_fixed_charge_of_a_stream_that_appears_is_no_slope():
+    model = toy_plant.build()
+    model.fs.set_outlet.deactivate()
+    model.fs.heater.heat_duty.fix(0)
+    study = pi.Study(model, minimize="total_annual_cost", exchanger_cost=pi.CostLaw(8000, 50))
+    (row,) = study.sensitivities(["heater.heat_duty"])
+    one, two = (study.evaluate({row.name: watts}).objective for watts in (100, 200))
+    assert row.objective == pytest.approx((two - one) / 100, rel=0.01)
 
 
 def test_a_result_of_the_flowsheet_has_no_sensitivity():

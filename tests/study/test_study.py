@@ -2,7 +2,7 @@ import math
 
 import pytest
 import toy_plant
-from pyomo.environ import ComponentMap, ConcreteModel, Var, value
+from pyomo.environ import ComponentMap, ConcreteModel, Expr_if, Var, log, value
 from toy_plant import CP_ARGON
 
 import pinch_idaes as pi
@@ -80,6 +80,40 @@ def test_functions_may_read_the_outputs_that_are_expressions():
     outputs = {"both": lambda point: sum(point.outputs.values()), "doubled": doubled / 2**60, "deep": deep}
     found = toy_plant.study(outputs=outputs).evaluate()
     assert list(found.outputs.items()) == [("both", 2.0), ("doubled", 1.0), ("deep", 1.0)]
+
+
+@pytest.mark.parametrize(
+    ("objective", "cause"),
+    [
+        (lambda fs: log(fs.flow - 60), "domain|positive"),
+        (lambda fs: 1 / (fs.flow - 50), "division by zero"),
+        (lambda fs: abs((fs.flow - 60) ** 0.5), "fractional power"),
+        (lambda fs: fs.flow + fs.unset, "fs.unset has no value"),
+        (lambda fs: lambda point: math.nan, "finite number"),
+    ],
+)
+def test_an_undefined_objective_names_the_point_and_the_cause(objective, cause):
+    model = toy_plant.build()
+    model.fs.unset = Var()
+    study = pi.Study(model, {"flow": (10, 55)}, maximize=objective(model.fs))
+    with pytest.raises(pi.InputError, match=f"the objective cannot be worked out at flow = 50: .*({cause})"):
+        study.evaluate()
+
+
+def test_a_search_goes_round_points_where_the_objective_is_undefined():
+    model = toy_plant.build()
+    flow = model.fs.flow
+    found = pi.Study(model, {"flow": (10, 100)}, maximize=20 * log(flow - 20) - flow).optimize()
+    assert found.parameters["flow"] == pytest.approx(40, abs=0.2)
+    assert found.history["error"].str.contains("cannot be worked out").any()
+    with pytest.raises(pi.InputError, match="cannot be worked out"):
+        pi.Study(model, {"flow": (10, 100)}, maximize=log(flow - 200)).optimize()
+
+
+def test_a_condition_guards_the_branch_that_it_does_not_choose():
+    model = toy_plant.build()
+    flow = model.fs.flow
+    assert pi.Study(model, maximize=Expr_if(flow >= 70, log(flow - 60), 3 * flow)).evaluate().objective == 150
 
 
 def test_a_constraint_of_ones_own_binds():

@@ -103,6 +103,16 @@ def test_contributions_replace_half_the_approach():
         pi.threshold_dt_min([gas, streams[1].replace(dt_contribution=1)])
 
 
+@pytest.mark.parametrize(("hot_supply", "threshold"), [(500, math.inf), (340, -math.inf)])
+def test_the_threshold_is_infinite_where_only_a_soft_stream_moves_with_dt_min(hot_supply, threshold):
+    streams = [
+        pi.Stream("Hot", hot_supply, hot_supply - 20, 1, dt_contribution=5),
+        pi.Stream("Cold", 350, 450, 1, dt_contribution=5),
+        pi.Stream("Exhaust", 420, 300, 1, soft_target=True),
+    ]
+    assert pi.threshold_dt_min(streams, cold_utility_kw=0) == threshold
+
+
 def test_soft_streams_help_but_never_demand():
     exhaust = pi.Stream("Exhaust", 500, 300, 1, soft_target=True)
     preheat = pi.Stream("Preheat", 280, 600, 1, soft_target=True)

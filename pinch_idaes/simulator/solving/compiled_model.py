@@ -8,13 +8,13 @@ import numpy as np
 
 from ...model.errors import ConvergenceError
 from .equations import Point
-from .model_state import Snapshot
+from .model_state import Snapshot, require_square
 from .solver import configured_options, describe
 from .square_system import Inverse, SquareSystem
 from .structure import Structure, identical
 
 _TOLERANCES = {"tol": 1e-8, "acceptable_tol": 1e-6, "constr_viol_tol": 1e-4}  # those of the NLP solver
-_STEP = 1e-4
+_STEP, _LEAST_SHARE = 1e-4, 0.02
 
 
 class CompiledModel:
@@ -30,6 +30,7 @@ class CompiledModel:
         self._inputs: list[Any] = []
         self._system: SquareSystem | None = None
         self._refused_with: list[bool] | None = None
+        self._square_with: tuple[int, list[bool]] | None = None
         self._last: tuple[Point, Inverse] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -55,6 +56,13 @@ class CompiledModel:
                 return system.write(found[0], start)
         raise ConvergenceError(f"Newton's method did not solve {describe(self._model)}")
 
+    def require_square(self) -> None:
+        """Refuse degrees of freedom. They are slow to count, so they are counted only after a change."""
+        fixed = _fixed(self.refresh())
+        if self._square_with != (self.version, fixed):
+            require_square(self._model)
+            self._square_with = self.version, fixed
+
     def linearised(self, inputs: Iterable[Any]) -> "Linearised":
         """The model about its present solution."""
         return Linearised(self._current_system(inputs))
@@ -78,12 +86,16 @@ class CompiledModel:
         if system and identical(system.parameters, self._inputs):
             return system
         self._system = self._last = None
-        fixed = [getattr(item, "fixed", True) for item in structure.adjustables]
+        fixed = _fixed(structure)
         try:
             self._system = SquareSystem(structure, self._inputs) if fixed != self._refused_with else None
         except NotImplementedError:
             self._refused_with = fixed
         return self._system
+
+
+def _fixed(structure: Structure) -> list[bool]:
+    return [getattr(item, "fixed", True) for item in structure.adjustables]
 
 
 class Linearised:
@@ -96,10 +108,12 @@ class Linearised:
 
     def small_step(self, item: Any) -> float:
         """A change of ``item`` that is far above rounding, and over which the model is linear."""
-        if not (step := _STEP * abs(item.value)):
-            moved = self._system.predict(self._point, self._inverse, item, _STEP)
-            changes = (np.abs(moved - self._point) / np.maximum(np.abs(self._point), 1.0))[self._system.free]
-            step = float(_STEP**2 / (changes.max() or _STEP))
+        trial = _STEP * (abs(item.value) or 1.0)
+        moved = self._system.predict(self._point, self._inverse, item, trial)
+        changes = (np.abs(moved - self._point) / np.maximum(np.abs(self._point), 1.0))[self._system.free]
+        # Within a flash, 10⁻⁴ of a temperature moves the phases' flows by a hundred times that.
+        share = float(_STEP / (changes.max() or _STEP))
+        step = trial * (min(max(share, _LEAST_SHARE), 1.0) if item.value else share)
         return -step if getattr(item, "ub", None) is not None and item.value + step > item.ub else step
 
     @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
+from pyomo.core.expr.numeric_expr import Expr_ifExpression
 from pyomo.environ import value
 
 
@@ -45,17 +46,24 @@ class Tape:
 
 
 def evaluate(expression: Any) -> float:
-    """Pyomo's ``value``, working out only once each part that an expression uses many times."""
+    """Pyomo's ``value``, working out a shared part only once, and only the chosen branch of a condition."""
     known: dict[int, Any] = {}
 
     def value_of(node: Any) -> Any:
         if type(node) in native_types:
             return node
         if not node.is_expression_type():
-            return node() if node.is_variable_type() else value(node)
-        if id(node) not in known:
-            known[id(node)] = node._apply_operation([value_of(part) for part in node.args])
-        return known[id(node)]
+            if node.is_variable_type() and node.value is None:
+                raise ValueError(f"{node.name} has no value")
+            return node.value if node.is_variable_type() else value(node)
+        if id(node) in known:
+            return known[id(node)]
+        if isinstance(node, Expr_ifExpression):
+            result = value_of(node.arg(1 if value_of(node.arg(0)) else 2))
+        elif type(result := node._apply_operation([value_of(part) for part in node.args])) is complex:
+            raise ValueError("a negative number is raised to a fractional power")
+        known[id(node)] = result
+        return result
 
     try:
         return value_of(expression)
