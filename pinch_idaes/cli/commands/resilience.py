@@ -1,3 +1,4 @@
+from time import monotonic
 from typing import Annotated, Any
 
 import typer
@@ -84,6 +85,9 @@ def command(
     findings = ResilienceFindings(Report(f"Resilience: {problem.name or network.stem}", provenance), problem)
     documents, steps, interrupted = {}, Steps(), False
     with naming(network):
+        started, region = monotonic(), findings.find_pinch_region(ranges, dt_min)
+        if time_s and time_s > 0:
+            time_s -= min(monotonic() - started, time_s / 2)
         if stated:
             tolerances = named_values(outlet_tolerance, "--outlet-tolerance", kelvins, sloped)
             limits |= {"outlet_tolerance_k": tolerances, "use_areas": use_areas}
@@ -99,7 +103,8 @@ def command(
             documents["network.json"], interrupted = network_document(found.network), found.interrupted
             findings.add_design(found, levels)
             findings.warnings += found.warnings
-        findings.add_pinch_region(ranges, dt_min)
+        if region:
+            findings.add_pinch_region(region)
     return Answer(
         {"temperature_unit": problem.temperature_unit} | findings.document,
         findings.tables,

@@ -15,9 +15,9 @@ from .budget import Budget
 from .compiler import load_kernel
 from .encoding import Encoding
 from .parts import Parts, recombined
-from .pinch_start import pinch_start
 from .plan import Plan
 from .polish import Meter, polish
+from .rescue import completed, pinch_start
 from .runs import Planner, Run
 
 _REPEATABLE_LAG = 8  # runs under way at once with an iteration budget, however many cores there are
@@ -83,6 +83,9 @@ class _Search:
             for future in under_way:
                 if not future.cancel():
                     self.archive.add(future.result()[0])
+        for state in (self.archive.best.state, self.encoding.run(self.planner.blank).states):
+            if not self.archive.best.valid and (outcome := completed(self.encoding, state)):
+                self.archive.add(Candidate.of(self.encoding, outcome))
         return self.archive
 
     def _is_over(self) -> bool:

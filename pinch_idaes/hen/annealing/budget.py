@@ -6,6 +6,8 @@ from ...model.errors import require_count, require_number
 from .compiler import clock
 
 _SECONDS_A_STREAM, _SHORTEST_S, _LONGEST_S = 1.5, 10.0, 60.0
+_CLOSING_S, _RETROFIT_CLOSING_S = 0.002, 0.01  # to rate and report the result, for each stream
+_SPARE_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,5 +35,9 @@ class Budget:
     def elapsed_s(self) -> float:
         return clock() - self.started
 
-    def most_s(self, streams: int) -> float:
-        return self.time_s or min(max(_SECONDS_A_STREAM * streams, _SHORTEST_S), _LONGEST_S)
+    def most_s(self, streams: int, *, is_retrofit: bool = False) -> float:
+        """For the search. A stated time may be passed by a tenth and 2 s, of which starting takes most."""
+        if not self.time_s:
+            return min(max(_SECONDS_A_STREAM * streams, _SHORTEST_S), _LONGEST_S)
+        closing_s = streams * (_RETROFIT_CLOSING_S if is_retrofit else _CLOSING_S)
+        return min(max(1.1 * self.time_s + _SPARE_S - closing_s, 0.4 * self.time_s), self.time_s)

@@ -55,7 +55,7 @@ class Planner:
         self.starts = [self.encoding.state_of(plan, implied=True) for plan in starts]
         self.blank = self.encoding.state_of(Plan([], {}))
         self.runs = self.planned_moves = 0
-        self.most_s = budget.most_s(self.encoding.streams)
+        self.most_s = budget.most_s(self.encoding.streams, is_retrofit=bool(self.encoding.plant))
 
     @property
     def share_spent(self) -> float:

@@ -15,6 +15,7 @@ from ...targets.utilities import utility_targets
 
 _LEAST_APPROACH_K = 1e-3  # stands for "any above zero"
 _ROUNDING_K = 1e-7
+_LARGEST_CHECK = 8000  # about the variables of a programme that takes a moment. The search judges the rest
 _OTHER: dict[Kind, Kind] = {"hot": "cold", "cold": "hot"}
 
 
@@ -105,7 +106,9 @@ def _check_cascade(problem: Problem, kind: Kind) -> None:
 
 def _check_returns(problem: Problem) -> None:
     """A utility's flow may pass several units, but the streams must bring it to its return temperature."""
-    approach = 0.999 * least_approach(problem)
+    approach, soft = 0.999 * least_approach(problem), sum(stream.soft_target for stream in problem.streams)
+    if len(problem.streams) * (4 + soft) ** 2 > _LARGEST_CHECK:
+        return
     if any(
         u.glides and _sign(u.kind) * ((u.t_target or 0.0) - stream.t_target) < approach
         for u in problem.utilities

@@ -59,8 +59,12 @@ def pinch_region(
         most = None if region.has_few_vertices else 4 + _STREAMS_SAMPLED // len(problem.streams)
         points += [*islice(region.vertices(1.0), most), *islice(region.samples(1.0, _SAMPLES), most)]
     cases, causes = [], []
+    known: dict[tuple[object, ...], Stream] = {}  # thousands of vertices share a few states of each stream
     for point in points:
-        streams = region.conditions(point).applied(problem).streams
+        at, streams = region.conditions(point), []
+        for stream in problem.streams:
+            key = stream.name, *(given.get(stream.name) for given in (at.t_supply, at.t_target, at.flow))
+            streams.append(known.get(key) or known.setdefault(key, at.stream(stream)))
         cases.append(found := target(streams, dt_min))
         causes.append({name for p in found.pinches for name in pinch_causes(streams, p.t_shifted, dt_min)})
     pinches = [pinch.t_shifted for case in cases for pinch in case.pinches]

@@ -10,7 +10,7 @@ from ...hen.rating.conditions import Conditions
 from ...hen.rating.standing import rate_as_built, with_films
 from ...hen.resilience.disturbances import stated_region
 from ...hen.resilience.flexibility import Flexibility, flexibility_index, is_operable, resilience_index
-from ...hen.resilience.pinch_drift import pinch_region
+from ...hen.resilience.pinch_drift import PinchRegion, pinch_region
 from ...hen.resilience.shift_estimate import shift_estimate
 from ...model.network import Network
 from ...model.problem import Problem
@@ -103,12 +103,15 @@ class ResilienceFindings:
         ]
         self.report.add("Network", grid_diagram(found.network), views.scenario_table(found))
 
-    def add_pinch_region(self, ranges: dict[str, Any], dt_min: float | None) -> None:
+    def find_pinch_region(self, ranges: dict[str, Any], dt_min: float | None) -> PinchRegion | None:
         # An index can be found for ranges that would turn a stream round, but a pinch cannot.
         in_reach = stated_region(self.problem, **ranges).largest_scale()[0] >= 1
         if not (any(ranges.values()) and in_reach and self._has_dt_min(dt_min)):
-            return
-        region, unit = pinch_region(self.problem, **ranges, dt_min=dt_min), self.problem.temperature_unit
+            return None
+        return pinch_region(self.problem, **ranges, dt_min=dt_min)
+
+    def add_pinch_region(self, region: PinchRegion) -> None:
+        unit = self.problem.temperature_unit
         self.tables.append(views.pinch_region_table(region, unit))
         self.report.add("Pinch region", self.tables[-1], views.pinch_region_chart(region, unit))
         keys = ("dt_min", "causes", "one_cause", "hot_utility_kw", "cold_utility_kw")

@@ -5,14 +5,16 @@ import sys
 import tempfile
 from importlib import import_module
 
+import numpy as np
 import pytest
 from numba import config
 
 import pinch_idaes as pi
-from pinch_idaes.hen.annealing import budget
+from pinch_idaes.hen.annealing import annealer, budget
 from pinch_idaes.hen.annealing.encoding import Encoding
 from pinch_idaes.hen.annealing.kernel import compilation
-from pinch_idaes.hen.annealing.pinch_start import pinch_start
+from pinch_idaes.hen.annealing.rescue import pinch_start
+from pinch_idaes.hen.rating import servable
 from pinch_idaes.hen.resilience import schedule
 from pinch_idaes.hen.resilience.scenario_search import ScenarioSearch
 from pinch_idaes.hen.resilience.worst_case import WorstCase
@@ -136,3 +138,36 @@ def test_with_no_usual_folder_the_cache_is_a_temporary_one_if_that_is_private(
     monkeypatch.delitem(sys.modules, "doubling", raising=False)
     assert compilation.cached(import_module("doubling").double)(4) == 8
     assert bool(list(folder.rglob("*.nbi"))) == is_used and config.CACHE_DIR == ""
+
+
+def flue_gas_problem(count):
+    random, streams = np.random.default_rng(count), []
+    for number in range(count):
+        low = random.uniform(320, 530)
+        ends = (low, low + random.uniform(20, 120))[:: -1 if number % 2 else 1]
+        soft = number % 5 == 0
+        streams.append(pi.Stream(f"S{number}", *ends, random.uniform(3, 60), h_kw_m2k=1, soft_target=soft))
+    utilities = [
+        pi.Utility("Flue", "hot", 1070, 420, h_kw_m2k=0.1, price_per_kw_year=90, soft_target=True),
+        pi.Utility("Water", "cold", 288, 298, h_kw_m2k=1.5, price_per_kw_year=12),
+    ]
+    return pi.Problem(streams, utilities, min_approach=5, exchanger_cost=pi.CostLaw(6000, 400, 0.75))
+
+
+@pytest.mark.parametrize("count", [12, 300])
+def test_however_short_the_search_flue_gas_serves_what_is_left(count, monkeypatch):
+    monkeypatch.setattr(annealer, "pinch_start", lambda encoding: None)
+    network = pi.rate(pi.design(flue_gas_problem(count), iterations=1))
+    assert network.utility_loads_kw["Flue"] > 0
+
+
+def test_no_large_programme_is_solved_before_the_search(monkeypatch):
+    monkeypatch.setattr(servable, "utility_targets", lambda *_: pytest.fail("it would take minutes"))
+    servable.check_servable(flue_gas_problem(1000))
+    with pytest.raises(pytest.fail.Exception):
+        servable.check_servable(flue_gas_problem(12))
+
+
+@pytest.mark.parametrize(("time_s", "streams", "searched_s"), [(3, 40, 3), (3, 1000, 1.8), (60, 1000, 60)])
+def test_only_a_short_search_of_many_streams_leaves_time_for_the_report(time_s, streams, searched_s):
+    assert budget.Budget(time_s, None, 0, None).most_s(streams) == pytest.approx(searched_s)
