@@ -1,7 +1,7 @@
 """The outer loop's CPU time, here and in another installation, and how well its two solvers agree.
 
     python benchmarks/outer_loop.py --baseline /path/to/old/venv/bin/python [--quick] [STUDY ...]
-    python benchmarks/outer_loop.py --routes 200
+    python benchmarks/outer_loop.py --routes 200 [--violation 1e-6]
 
 A step is one evaluation at a seeded point within the bounds, after a first one. `optimize` is timed from a
 study that has just been built, so it includes compiling. Times include those of the solver's processes.
@@ -114,12 +114,16 @@ def compare_screens(baseline: str | None, points: int) -> None:
             print(f"{points} screening points on one worker, {label}: {seconds:.1f} s", flush=True)
 
 
-def compare_routes(studies: list[str], count: int) -> None:
+def compare_routes(studies: list[str], count: int, violation: float | None) -> None:
     """The objective against itself, and heats against the streams' total duty."""
-    print("| Study | Points | Objective | Heat surplus and targets |\n|---|---|---|---|")
+    print(
+        "| Study | Points | Objective | Points beyond 10⁻⁶ | Heat surplus and targets |\n" + "|---" * 5 + "|"
+    )
     for name in studies:
         newton, nlp = build(name), build(name)
-        nlp.newton, on_objective, on_heat = False, [], []
+        newton.newton, nlp.newton, on_objective, on_heat = True, False, [], []
+        if violation:
+            newton.solver_options = nlp.solver_options = {"constr_viol_tol": violation}
         for point in seeded_points(newton, count):
             one, other = newton.evaluate(point), nlp.evaluate(point)
             on_objective.append(abs(one.objective / other.objective - 1))
@@ -127,7 +131,8 @@ def compare_routes(studies: list[str], count: int) -> None:
             for key in ("heat_surplus_kw", "hot_utility_kw", "cold_utility_kw"):
                 if getattr(one, key) != getattr(other, key):
                     on_heat.append(abs(getattr(one, key) - getattr(other, key)) / duty)
-        print(f"| {name} | {count} | {max(on_objective):.1e} | {max(on_heat, default=0):.1e} |", flush=True)
+        objective = f"{max(on_objective):.1e} | {sum(gap > 1e-6 for gap in on_objective)}"
+        print(f"| {name} | {count} | {objective} | {max(on_heat, default=0):.1e} |", flush=True)
 
 
 def main() -> None:
@@ -140,6 +145,7 @@ def main() -> None:
     parser.add_argument(
         "--routes", type=int, metavar="POINTS", help="compare Newton with the NLP solver instead"
     )
+    parser.add_argument("--violation", type=float, help="with --routes: constr_viol_tol for both")
     parser.add_argument("--measure", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args()
     logging.disable(logging.INFO)
@@ -152,7 +158,7 @@ def main() -> None:
     elif given.screen:
         compare_screens(given.baseline, given.screen)
     elif given.routes:
-        compare_routes(studies, given.routes)
+        compare_routes(studies, given.routes, given.violation)
     else:
         compare_speed(studies, given.baseline, steps)
 
