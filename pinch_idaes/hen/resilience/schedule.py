@@ -13,9 +13,9 @@ from ..annealing.compiler import load_kernel
 
 _USUAL_S = 20.0
 _MOVES_FOR_A_START = 200_000
-_GRACE_SHARE, _GRACE_S = 0.05, 1.0
+_GRACE_SHARE, _GRACE_S = 0.05, 0.5
 # A last resort and a report come after the search, so their time is kept back: by stream, and at most.
-_CLOSING_S, _LONGEST_CLOSING_S = 0.03, 1.7
+_CLOSING_S, _LONGEST_CLOSING_S = 0.03, 1.3
 
 
 class Schedule:
