@@ -83,7 +83,7 @@ class _Search:
             for future in under_way:
                 if not future.cancel():
                     self.archive.add(future.result()[0])
-        for state in (self.archive.best.state, self.encoding.run(self.planner.blank).states):
+        for state in (self.archive.best.state, self.planner.blank):
             if not self.archive.best.valid and (outcome := completed(self.encoding, state)):
                 self.archive.add(Candidate.of(self.encoding, outcome))
         return self.archive

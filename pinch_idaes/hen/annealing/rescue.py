@@ -28,13 +28,14 @@ def pinch_start(encoding: Encoding) -> Plan | None:
 
 def completed(encoding: Encoding, state: States) -> Outcome | None:
     """The network with what its streams lack drawn from soft flows, and as much more of those as it takes."""
-    plan, facts = encoding.plan_of(state[0]), encoding.facts
+    rated = encoding.run(state).states[0]
+    plan, facts = encoding.plan_of(rated), encoding.facts
     units, places = list(plan.units), {row: list(path) for row, path in plan.places.items()}
     soft = sorted(
         (row for row in encoding.flows if facts["soft"][row]), key=lambda row: facts["t_supply"][row]
     )
     used = set()
-    for stream, (fault, left) in enumerate(state[0]["rows"][["fault", "left"]].tolist()[: encoding.streams]):
+    for stream, (fault, left) in enumerate(rated["rows"][["fault", "left"]].tolist()[: encoding.streams]):
         is_cold = facts["side"][stream]
         flows = [row for row in soft if facts["side"][row] != is_cold]
         if fault and flows:
